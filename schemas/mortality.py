@@ -1,0 +1,123 @@
+"""Mortality: the national statistics, the life tables built from them, and the named bases."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from schemas.section import BySex, Section, Year
+from schemas.table import Table, age_column, column, sex_column, year_column
+
+
+class Hmd(Table):
+    """One release of national statistics: deaths and exposures or, where it has none, its life tables."""
+
+    sex: str = sex_column()
+    year: int = year_column()
+    age: int = age_column("Age in whole years; the last is open-ended")
+    deaths: float | None = column("Deaths in the year", "count", ge=0, nullable=True)
+    exposure: float | None = column("Central exposure to risk", "person-years", ge=0, nullable=True)
+    mx: float | None = column("Published central death rate", "per year", ge=0, nullable=True)
+    qx: float | None = column(
+        "Published probability of dying within the year", "probability", ge=0, le=1, nullable=True
+    )
+    ex: float | None = column("Published period life expectancy", "years", ge=0, nullable=True)
+
+    class Config:
+        name = "hmd"
+        unique = ("sex", "year", "age")
+
+
+class LifeTables(Table):
+    """Period life tables, from the earliest `first_year` of any basis to the last observed year."""
+
+    sex: str = sex_column()
+    year: int = year_column()
+    age: int = age_column("Age in whole years; the last is open-ended")
+    mx: float = column("Central death rate, smoothed at the oldest ages", "per year", ge=0)
+    qx: float = column("Probability of dying within the year", "probability", ge=0, le=1)
+    ex: float = column("Period life expectancy", "years", ge=0)
+
+    class Config:
+        name = "life_tables"
+        unique = ("sex", "year", "age")
+
+
+class ProjectedMortality(Table):
+    """Death probabilities of each named basis, far enough ahead for every life. Nobody outlives the last age."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    year: int = year_column()
+    age: int = age_column()
+    qx: float = column("Probability of dying within the year", "probability", ge=0, le=1)
+
+    class Config:
+        name = "projected_mortality"
+        unique = ("basis", "sex", "year", "age")
+
+
+class MortalityTrends(Table):
+    """What a moving-average basis starts from: its level, and the improvement of each observed year."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    age: int = age_column()
+    year: int = year_column("One of the observed years that the trend averages")
+    improvement: float = column("Yearly fall in mortality over the span that ends in the year", "fraction")
+    level: float = column("Death probability that the projection starts from", "probability", ge=0, le=1)
+    pooled_from: int = age_column("Youngest age pooled with this one to avoid a zero; the age itself if none")
+    pooled_to: int = age_column("Oldest age pooled with this one")
+
+    class Config:
+        name = "mortality_trends"
+        unique = ("basis", "sex", "age", "year")
+
+
+class Basis(Section):
+    """What every mortality basis has."""
+
+    # True where published life tables will not do, so that a release without deaths and exposures is passed over.
+    needs_counts: ClassVar[bool] = False
+
+    multiplier: float = Field(1.0, gt=0, le=10)
+    """Scales every death probability, for a portfolio that dies faster or slower than the basis."""
+
+
+class ObservedBasis(Basis):
+    """A basis that is fitted to the national statistics."""
+
+    first_year: Year | None = None
+    """First year of the statistics to use. By default, all of them."""
+
+
+class MovingAverage(ObservedBasis):
+    """Recent mortality, falling at the moving average of its recent rates of improvement."""
+
+    model: Literal["moving-average"]
+    level_years: int = Field(5, ge=1, le=50)
+    """Observed years whose mean is the starting level."""
+    trend_years: int = Field(15, ge=1, le=100)
+    """Past rates of improvement whose mean is the next one."""
+    span_years: int = Field(10, ge=1, le=50)
+    """Years over which each observed rate of improvement is measured."""
+
+
+AgeShift = Annotated[float, Field(ge=-40, le=40)]
+Decade = Annotated[str, Field(pattern=r"^\d{3}0$")]
+
+
+class Gompertz(Basis):
+    """A force of mortality of a·exp(b·(age + shift))."""
+
+    model: Literal["gompertz"]
+    a: float = Field(gt=0, lt=0.1)
+    """Force of mortality at a shifted age of zero."""
+    b: float = Field(gt=0, lt=0.5)
+    """Yearly growth of the force with age, on the log scale."""
+    age_shift: BySex[AgeShift] = BySex[AgeShift](female=0, male=0)
+    """Years added to the age."""
+    decade_shift: dict[Decade, AgeShift] = Field(default_factory=dict)
+    """Further years added by decade of birth, as `{ 1950 = -1, 1960 = -2 }`. Each holds until the next."""
+
+
+Bases = dict[str, Annotated[MovingAverage | Gompertz, Field(discriminator="model")]]

@@ -1,0 +1,127 @@
+"""Transitions between states: the company's experience, and the intensities derived from it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any, Literal, Self
+
+import polars as pl
+from pydantic import AfterValidator, Field, model_validator
+
+from schemas.section import AgeRange, Section, Sex, Year
+from schemas.table import STATES, ObservedTable, Rule, Table, age_column, column, no_gaps, sex_column, year_column
+from schemas.validation import shown
+
+LIVING_STATES = STATES[:-1]
+EXITS = [f"to_{state}" for state in STATES]
+
+
+class Experience(ObservedTable):
+    """Exposure and moves between states, by year, sex, age and state."""
+
+    year: int = year_column()
+    sex: str = sex_column()
+    age: int = age_column()
+    state: str = column("State that the people were in", "text", isin=LIVING_STATES)
+    exposure: float = column("Heads on 1 January, or person-years: see `intensities.exposure`", "count", ge=0)
+    to_active: float | None = column("Moves into work", "count", ge=0)
+    to_disabled: float | None = column("Moves into disability", "count", ge=0)
+    to_early_retired: float | None = column("Moves into early retirement", "count", ge=0)
+    to_unemployed: float | None = column("Moves into unemployment", "count", ge=0)
+    to_dead: float | None = column("Deaths", "count", ge=0)
+
+    class Config:
+        name = "experience"
+        unique = ("year", "sex", "age", "state")
+
+    @classmethod
+    def missing_columns(cls, present: Sequence[str]) -> list[str]:
+        return super().missing_columns(present) + ([] if set(EXITS) & set(present) else ["to_dead"])
+
+    @classmethod
+    def rules(cls, present: Sequence[str], year: int, **settings: Any) -> Iterator[Rule]:
+        exposure, exits = pl.col("exposure"), pl.sum_horizontal(EXITS).round(9)
+        told = exits.cast(pl.String).str.strip_suffix(".0")
+        yield Rule(
+            "exposure",
+            (exposure == 0) & (exits > 0),
+            pl.format("0 is the exposure, yet there are {} exits.", told),
+            "Give the exposure that they came from.",
+        )
+        if settings["exposure"] == "initial":
+            yield Rule(
+                "exposure",
+                (exposure > 0) & (exits > exposure),
+                pl.format("{} heads cannot have {} exits.", shown("exposure"), told),
+                'Correct the row or, if these are person-years, set intensities.exposure = "central".',
+            )
+        for state in LIVING_STATES:
+            yield Rule(
+                f"to_{state}",
+                (pl.col("state") == state) & (pl.col(f"to_{state}") > 0),
+                pl.format(f"{{}} people move from {state} to {state}.", shown(f"to_{state}")),
+                "Give 0: those who stay are not counted as moves.",
+            )
+        yield no_gaps("year", [], "Add the rows of each year.")
+        yield no_gaps("age", ["year", "sex", "state"], "Add a row for each age, with zeros if nobody was there.")
+
+
+def _a_transition(text: str) -> str:
+    leaves, _, enters = (part.strip() for part in text.partition("->"))
+    if leaves not in LIVING_STATES or enters not in STATES or leaves == enters:
+        raise ValueError(f'"{text}" is not a transition. Write it as "active->disabled", from: {", ".join(STATES)}')
+    return f"{leaves}->{enters}"
+
+
+Transition = Annotated[str, AfterValidator(_a_transition)]
+
+
+class Scale(Section):
+    """Multiplies the probability of one transition."""
+
+    kind: Literal["scale"]
+    transition: Transition
+    """Written as `"active->disabled"`."""
+    factor: float = Field(ge=0)
+    """The multiplier."""
+    ages: AgeRange | None = None
+    """First and last age to adjust. By default, all."""
+    sex: Sex | None = None
+    """The sex to adjust. By default, both."""
+
+
+class IntensitySettings(Section):
+    """Transition probabilities and intensities from the company's experience."""
+
+    exposure: Literal["initial", "central"]
+    """Whether the exposures are heads on 1 January (`initial`) or person-years (`central`)."""
+    first_year: Year | None = None
+    """First year to pool. By default, two years before the last."""
+    last_year: Year | None = None
+    """Last year to pool. By default, the last that was observed."""
+    adjustments: list[Scale] = Field(default_factory=list)
+    """Applied to the probabilities in the order listed."""
+
+    @model_validator(mode="after")
+    def _years_in_order(self) -> Self:
+        if self.first_year and self.last_year and self.first_year > self.last_year:
+            raise ValueError(f"first_year {self.first_year} is after last_year {self.last_year}. Correct one of them")
+        return self
+
+
+class TransitionIntensities(Table):
+    """Yearly probabilities and intensities of each move, crude and adjusted."""
+
+    sex: str = sex_column()
+    age: int = age_column()
+    from_state: str = column("State that is left", "text", isin=LIVING_STATES)
+    to_state: str = column("State that is entered", "text", isin=STATES)
+    exposure: float = column("Pooled heads or person-years", "count", gt=0)
+    events: float = column("Pooled moves", "count", ge=0)
+    crude_probability: float = column("Probability before adjustments", "probability", ge=0, le=1)
+    crude_intensity: float = column("Intensity before adjustments; empty if all left", "per year", ge=0, nullable=True)
+    probability: float = column("Probability of the move within a year", "probability", ge=0, le=1)
+    intensity: float = column("Constant force of the move; empty if all leave", "per year", ge=0, nullable=True)
+    adjustments: str = column("The adjustments that changed the row, with their reasons", "text", nullable=True)
+
+    class Config:
+        name = "transition_intensities"
+        unique = ("sex", "age", "from_state", "to_state")

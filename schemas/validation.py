@@ -1,0 +1,97 @@
+"""Holds a frame to its schema, and puts each failure in words."""
+
+from collections.abc import Iterable, Iterator
+from copy import deepcopy
+from functools import cache
+
+import numpy as np
+import pandera.polars as pa
+import polars as pl
+from pandera.errors import SchemaError, SchemaErrorReason, SchemaErrors
+
+from schemas.problems import MOST_ROWS_A_FAULT, Problem
+from schemas.table import Rule, Table
+
+LONGEST_VALUE_SHOWN = 60
+_BOUNDS = {
+    "greater_than_or_equal_to": ("is below", "at least"),
+    "greater_than": ("is not above", "more than"),
+    "less_than_or_equal_to": ("is above", "at most"),
+    "less_than": ("is not below", "less than"),
+}
+
+
+def shown(name: str) -> pl.Expr:
+    """A cell as a message quotes it."""
+    return pl.col(name).cast(pl.String).str.replace(r"^(-?\d+)\.0$", "$1").str.slice(0, LONGEST_VALUE_SHOWN)
+
+
+def broken_rules(frame: pl.DataFrame, rules: Iterable[Rule], file: str) -> list[Problem]:
+    """The first few rows that break each rule, with a count of the rest."""
+    problems = []
+    line = pl.col("source_line") if "source_line" in frame.columns else pl.lit(None)
+    for rule in rules:
+        broken = frame.with_columns(_broken=rule.broken)["_broken"].fill_null(False)
+        if not broken.any():
+            continue
+        told = frame.with_columns(_line=line, _value=shown(rule.column), _message=rule.message)
+        rows = told.select("_line", "_value", "_message").filter(broken)
+        listed = rows.head(MOST_ROWS_A_FAULT).rows()
+        for index, (number, value, message) in enumerate(listed, start=1):
+            unlisted = rows.height - index if index == len(listed) else 0
+            problems.append(Problem(message, rule.remedy, file, number, rule.column, value, unlisted=unlisted))
+    return problems
+
+
+def cell_rules(table: type[Table], frame: pl.DataFrame) -> list[Rule]:
+    """The failures of single cells against the schema, as rules that those cells break."""
+    rules = list(_non_finite(frame))
+    not_finite = {rule.column: rule.broken for rule in rules}
+    try:
+        _without_key(table).validate(frame, lazy=True)
+    except SchemaErrors as errors:
+        for error in errors.schema_errors:
+            rule = _in_words(error)
+            told_already = not_finite.get(rule.column, pl.lit(False)).fill_null(False)
+            rules.append(Rule(rule.column, rule.broken & ~told_already, rule.message, rule.remedy))
+    return rules
+
+
+def key_rules(table: type[Table], frame: pl.DataFrame) -> list[Rule]:
+    """No two rows may have the same key. Sorted hashes clear a large table ten times faster than pandera does."""
+    key = table.key()
+    if not key or np.diff(np.sort(frame.select(key).hash_rows().to_numpy())).all():
+        return []
+    named = pl.concat_str([pl.format(name + " {}", shown(name)) for name in key], separator=", ")
+    repeated = ~pl.struct(key).is_first_distinct() & pl.all_horizontal(pl.col(key).is_not_null())
+    first = pl.format("on line {}", pl.col("source_line").first().over(key))
+    message = pl.format("{} is already {}.", named, first if "source_line" in frame.columns else pl.lit("there"))
+    return [Rule(key[0], repeated, message, f"Keep one row for each {', '.join(key)}.")]
+
+
+@cache
+def _without_key(table: type[Table]) -> pa.DataFrameSchema:
+    schema = deepcopy(table.pandera())
+    schema.unique = None
+    return schema
+
+
+def _non_finite(frame: pl.DataFrame) -> Iterator[Rule]:
+    for name, dtype in frame.schema.items():
+        if dtype.is_float() and not frame[name].is_finite().all():
+            message = pl.format("{} is not a finite number.", shown(name))
+            yield Rule(name, ~pl.col(name).is_finite(), message, "Give an ordinary number.")
+
+
+def _in_words(error: SchemaError) -> Rule:
+    if error.reason_code not in (SchemaErrorReason.SERIES_CONTAINS_NULLS, SchemaErrorReason.DATAFRAME_CHECK):
+        raise error  # a wrong column or type is a fault of the code that built the frame
+    name = error.schema.name
+    if error.reason_code == SchemaErrorReason.SERIES_CONTAINS_NULLS:
+        return Rule(name, pl.col(name).is_null(), pl.lit("the cell is empty."), "Fill it in.")
+    broken = ~pl.lit(error.check_output["check_output"]) & pl.col(name).is_not_null()
+    (limit,) = error.check.statistics.values()
+    if error.check.name == "isin":
+        return Rule(name, broken, pl.format('"{}" is not known.', shown(name)), f"Use one of: {', '.join(limit)}.")
+    fault, wanted = _BOUNDS[error.check.name]
+    return Rule(name, broken, pl.format(f"{{}} {fault} {limit}.", shown(name)), f"Give {wanted} {limit}.")

@@ -1,0 +1,5 @@
+"""The Prefect flows. Importing this package sets Prefect's environment, which it reads once, when it is imported."""
+
+from flows.environment import set_prefect_defaults
+
+set_prefect_defaults()

@@ -1,0 +1,1 @@
+"""From the bytes of the user's files to validated tables."""

@@ -1,0 +1,56 @@
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+from scratch import Scratch
+
+import flows  # noqa: F401  (switches Prefect's telemetry off before any test can import Prefect)
+from vastuu.cli import main
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+settings.register_profile("seeded", derandomize=True, max_examples=50, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"No test may be skipped in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data and acceptance cases, which is no part of the repository."""
+    if not (SHARED / "data").is_dir():
+        pytest.skip("needs the real data in ../shared, beside the checkout")
+    return SHARED
+
+
+@pytest.fixture
+def project(tmp_path):
+    """An empty project folder."""
+    return Scratch(tmp_path / "project")
+
+
+class Answer(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def vastuu(capsys, monkeypatch):
+    """Calls the command line in this process. `run` does its steps without Prefect."""
+    monkeypatch.setattr("flows.yearly.run_year", lambda closing, progress: closing.complete())
+
+    def call(*words):
+        with pytest.raises(SystemExit) as stop:
+            main([str(word) for word in words])
+        return Answer(stop.value.code, *capsys.readouterr())
+
+    return call

@@ -1,0 +1,76 @@
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import duckdb
+import pytest
+
+from vastuu import VastuuError
+
+VERSIONS = "SELECT DISTINCT version FROM annuity_reserves ORDER BY 1"
+
+
+@contextmanager
+def held_open(path, read_only):
+    """Another process has the file open, as a notebook would, and has written to it if it may."""
+    write = "" if read_only else "held.execute('CREATE TABLE mine AS SELECT 1');"
+    opening = f"import duckdb, sys; held = duckdb.connect(sys.argv[1], read_only={read_only});"
+    code = f"{opening} {write} print(flush=True); input()"
+    with subprocess.Popen([sys.executable, "-c", code, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+        assert holder.stdout.readline()
+        yield
+        holder.communicate(b"\n")
+
+
+@pytest.mark.parametrize("read_only", [True, False])
+def test_a_run_succeeds_while_the_database_is_open_elsewhere(project, read_only):
+    project.with_annuities().run(2012)
+    with held_open(project.folder / "vastuu.duckdb", read_only):
+        assert project.api.sql(VERSIONS).rows() == [("2012.1",)]
+        assert project.edit("vastuu.toml", "0.03", "0.02").run(2012).warnings == []
+        assert project.api.sql(VERSIONS).rows() == [("2012.1",), ("2012.2",)]
+    with duckdb.connect(project.folder / "vastuu.duckdb", read_only=True) as connection:
+        assert connection.sql(VERSIONS).fetchall() == [("2012.1",), ("2012.2",)]
+
+
+def test_a_deleted_damaged_or_edited_database_is_built_again(project):
+    project.with_annuities().run(2012)
+    path = project.folder / "vastuu.duckdb"
+    path.unlink()
+    project.run(2012)
+    with duckdb.connect(path) as connection:
+        connection.execute("UPDATE key_figures SET value = 1")
+    query = "SELECT value FROM key_figures WHERE figure = 'annuity_reserve'"
+    assert project.api.sql(query).item() == project.figure("annuity_reserve")
+    path.write_bytes(b"rubbish")
+    assert project.api.sql(query).item() == project.figure("annuity_reserve")
+
+
+def test_every_table_is_there_with_its_version_and_the_meaning_of_its_columns(project):
+    project.with_annuities().run(2012)
+    columns = project.api.sql("FROM duckdb_columns() WHERE NOT internal")
+    assert set(columns.filter(column_name="version")["table_name"]) >= {
+        *project.table("step_tables")["table_name"],
+        *("versions", "steps", "assumptions", "step_files"),
+    }
+    assert columns.filter(table_name="annuity_reserves", column_name="reserve")["comment"].item().endswith("[currency]")
+
+
+@pytest.mark.parametrize("most_rows", [0, 10**6])
+def test_sql_reads_the_record_and_can_do_nothing_else(project, monkeypatch, most_rows):
+    monkeypatch.setattr("warehouse.database.MOST_ROWS_COPIED", most_rows)
+    project.with_annuities().run(2012)
+    stored = project.stored_bytes()
+    table = project.folder / next(name for name in stored if name.endswith(".parquet"))
+    for query in [
+        "DELETE FROM key_figures",
+        f"COPY (SELECT 1) TO '{table}'",
+        f"SELECT 1; COPY (SELECT 1) TO '{table}'",
+        f"EXPLAIN ANALYZE COPY (SELECT 1) TO '{table}'",
+        f"FROM read_csv('{project.folder / 'annuities.csv'}')",
+        "FROM nothing",
+    ]:
+        with pytest.raises(VastuuError):
+            project.api.sql(query)
+    assert project.api.sql("FROM annuity_reserves").drop("version").equals(project.table("annuity_reserves"))
+    assert project.stored_bytes() == stored

@@ -1,0 +1,6 @@
+"""Vastuu: a pension or annuity actuary's yearly closing. The names in `__all__` are its Python interface."""
+
+from schemas.problems import InputError, Problem, RecordError, VastuuError
+from vastuu.project import Project
+
+__all__ = ["InputError", "Problem", "Project", "RecordError", "VastuuError"]

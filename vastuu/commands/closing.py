@@ -1,0 +1,62 @@
+"""Commands that start a project and run it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from schemas.problems import PROJECT_FILE
+from vastuu.commands import Format, FormatOption, KnownAtOption, ProjectOption, YearOption, app
+from vastuu.display import print_table, print_warnings, progress_bar, remark
+from vastuu.project import Project
+from warehouse.manifest import MADE_UP
+
+PANEL = "Start and run"
+FolderArgument = Annotated[Path | None, typer.Argument(metavar="DIR", help="The folder to write.", show_default=False)]
+FolderOption = Annotated[Path | None, typer.Option("--project", metavar="DIR", help="The same as DIR.")]
+
+
+@app.command(rich_help_panel=PANEL)
+def demo(folder: FolderArgument = None, project: FolderOption = None) -> None:
+    """Write an example project of made-up data (by default in vastuu-demo), and run it."""
+    from vastuu.examples import DEMO_YEAR
+
+    folder = folder or project or Path("vastuu-demo")
+    with progress_bar() as progress:  # the year before too, so that there is something to compare with
+        Project.demo(folder).run(DEMO_YEAR - 1, progress=progress)
+    run(DEMO_YEAR, project=folder)
+    remark(f'Next: vastuu explain annuity_reserve --year {DEMO_YEAR} --project "{folder}"')
+
+
+@app.command(rich_help_panel=PANEL)
+def init(folder: FolderArgument = None, project: FolderOption = None) -> None:
+    """Write a commented project file and empty input templates."""
+    if not (folder := folder or project):
+        raise typer.BadParameter("Give the folder to write, such as `vastuu init closing`.")
+    Project.init(folder)
+    print(f"Wrote {folder / PROJECT_FILE} and empty tables in {folder / 'inputs'}.")
+    print(f"Fill them in, and put HMD's files in {folder / 'inputs' / 'hmd'}.")
+    print(f'Then: vastuu check --year YEAR --project "{folder}"')
+
+
+@app.command(rich_help_panel=PANEL)
+def check(year: YearOption, known_at: KnownAtOption = None, project: ProjectOption = Path()) -> None:
+    """Read and validate everything, list every problem, and publish nothing."""
+    print_warnings(Project(project).check(year, known_at=known_at.date() if known_at else None))
+    print(f"No problems: {year} is ready to run.")
+
+
+@app.command(rich_help_panel=PANEL)
+def run(
+    year: YearOption, known_at: KnownAtOption = None, project: ProjectOption = Path(), form: FormatOption = Format.TABLE
+) -> None:
+    """Value a year and publish it as a version."""
+    with progress_bar() as progress:
+        result = Project(project).run(year, known_at=known_at.date() if known_at else None, progress=progress)
+    say = print if form == Format.TABLE else remark
+    same = f"Version {result.version} has these inputs, assumptions and code already; nothing new is published."
+    say(f"Published version {result.version}." if result.new else same)
+    if result.made_up:
+        say(MADE_UP)
+    print_table(result.key_figures, form)
+    print_warnings(result.warnings)

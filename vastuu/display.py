@@ -1,0 +1,73 @@
+"""Printing. Tables go to standard output and remarks to standard error, so that csv and json stand alone."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import polars as pl
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from schemas.units import format_figure
+
+MOST_ROWS_SHOWN = 200
+UNLIMITED_WIDTH = 10_000
+
+
+def remark(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def print_table(frame: pl.DataFrame, form: str, units: Mapping[str, str] = {}) -> None:
+    if form == "csv":
+        sys.stdout.write(frame.write_csv())
+    elif form == "json":
+        print(frame.write_json())
+    else:
+        _print_for_reading(frame, units)
+
+
+def print_warnings(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        remark(f"Warning: {warning}")
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal, which clears itself; a line for each step elsewhere."""
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda doing, done, total: remark(f"[{done}/{total}] {doing}")
+        return
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn
+
+    columns = SpinnerColumn(), BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=console, transient=True) as bar:
+        task = bar.add_task("reading the inputs", total=None)
+        yield lambda doing, done, total: bar.update(task, description=doing, completed=done, total=total)
+
+
+def _print_for_reading(frame: pl.DataFrame, units: Mapping[str, str]) -> None:
+    # A table too wide for the window runs over its edge: a number is never folded or cut.
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for name, dtype in frame.schema.items():
+        table.add_column(Text(name), justify="right" if dtype.is_numeric() else "left")
+    for row in frame.head(MOST_ROWS_SHOWN).iter_rows(named=True):
+        table.add_row(*(Text(_cell(value, row.get("unit") or units.get(name))) for name, value in row.items()))
+    console = Console(width=UNLIMITED_WIDTH)
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()), flush=True)
+    if frame.height > MOST_ROWS_SHOWN:
+        remark(f"The first {MOST_ROWS_SHOWN} of {frame.height:,} rows. Use --format csv for all of them.")
+
+
+def _cell(value: Any, unit: str | None) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return format_figure(value, unit)
+    return "" if value is None else "".join(letter if letter.isprintable() else " " for letter in str(value))

@@ -1,0 +1,30 @@
+"""Mortality bases of the demo and the template."""
+
+from vastuu.examples import Example
+
+EXAMPLE = Example(
+    order=10,
+    demo="""
+[mortality.reference]
+model = "moving-average"
+first_year = 1970
+
+[mortality.tariff]
+model = "gompertz"
+a = 5e-5
+b = 0.095
+age_shift = { male = -6, female = -12 }
+""",
+    template="""
+# Mortality bases have names of your choosing, and each model says which it uses.
+[mortality.reference]
+model = "moving-average"  # recent mortality, improving at its recent pace
+first_year = 1970
+
+# [mortality.tariff]
+# model = "gompertz"  # force of mortality a * exp(b * (age + shift))
+# a = 5e-5
+# b = 0.095
+# age_shift = { male = -2, female = -9 }
+""",
+)

@@ -1,0 +1,98 @@
+"""The Python interface. Methods import what they need, so that reading results does not wait for Prefect or pandera."""
+
+from collections.abc import Callable
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+import polars as pl
+
+from schemas.problems import PROJECT_FILE, VastuuError
+from vastuu.explanation import Explanation
+from warehouse.files import Access
+from warehouse.lineage import any_table
+from warehouse.record import Record
+from warehouse.versions import versions_table
+
+if TYPE_CHECKING:
+    from tasks.closing import RunResult
+
+
+class Project:
+    """A folder with a `vastuu.toml`, and the versions published in it.
+
+    Where a method takes `year` or `version`, give one of them. A year means the version that its latest run gave.
+    """
+
+    def __init__(self, folder: str | PathLike[str] = ".") -> None:
+        self.folder = Path(folder).absolute()
+        if not (self.folder / PROJECT_FILE).is_file() and not self._record.root.is_dir():
+            raise VastuuError(
+                f"There is no {PROJECT_FILE} in {self.folder}. "
+                "Give the project's folder with --project, or start a project with `vastuu init DIR`."
+            )
+
+    def __repr__(self) -> str:
+        return f"Project({str(self.folder)!r})"
+
+    @classmethod
+    def init(cls, folder: str | PathLike[str]) -> Self:
+        """Writes a commented project file and empty input templates."""
+        from vastuu.examples.writing import write_template
+
+        write_template(Path(folder))
+        return cls(folder)
+
+    @classmethod
+    def demo(cls, folder: str | PathLike[str]) -> Self:
+        """Writes an example project of made-up data, whose years 2020 to 2024 can be run."""
+        from vastuu.examples.writing import write_demo
+
+        write_demo(Path(folder))
+        return cls(folder)
+
+    def check(self, year: int, *, known_at: date | None = None) -> list[str]:
+        """Does all that a run does but publish. Returns the warnings, or raises an InputError with every problem."""
+        from tasks.closing import Closing
+
+        return Closing(self.folder, year, known_at).check()
+
+    def run(
+        self, year: int, *, known_at: date | None = None, progress: Callable[[str, int, int], None] = lambda *_: None
+    ) -> "RunResult":
+        """Values 31 December of `year`, on the newest HMD release or the newest that was out on `known_at`."""
+        from flows.yearly import run_year
+        from tasks.closing import Closing
+
+        return run_year(Closing(self.folder, year, known_at), progress)
+
+    def versions(self) -> pl.DataFrame:
+        """One row for each version."""
+        return versions_table(self._record)
+
+    def table(self, name: str, *, year: int | None = None, version: str | None = None) -> pl.DataFrame:
+        """An input, result or lineage table, checked against its hash."""
+        record = self._record
+        return any_table(record, record.find(year, version), name)
+
+    def sql(self, query: str) -> pl.DataFrame:
+        """The result of a read-only query over all versions."""
+        from warehouse import database
+
+        return database.query(self._record, self._access, query)
+
+    def explain(self, name: str, *, year: int | None = None, version: str | None = None) -> Explanation:
+        """The steps, files and assumptions behind a key figure or table."""
+        record = self._record
+        return Explanation(record, record.find(year, version), name)
+
+    @property
+    def _record(self) -> Record:
+        return Record(self.folder)
+
+    @property
+    def _access(self) -> Access:
+        """As the record was written, so that reading needs no project file."""
+        root = self._record.root
+        return Access(shared=root.is_dir() and root.stat().st_mode & 0o077 == 0o070)

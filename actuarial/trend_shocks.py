@@ -1,0 +1,54 @@
+"""Random futures of the moving-average model.
+
+    q(T) = p × the central q(T),    X(t) = mean of X(t − window..t − 1) + e(t),    q(t) = (1 − X(t)) q(t − 1)
+
+Every age and both sexes share p and e. X is linear in the shocks, so it is each age's central path plus one common
+series, and a scenario can be laid on the central table alone.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from actuarial.arrays import Floats, Ints
+
+
+def common_improvement(shocks: Floats, window: int) -> Floats:
+    """z(t) = mean of z(t − window..t − 1) + e(t) along the first axis, with z = 0 in the observed years.
+
+    >>> common_improvement(np.array([1.0, 0, 0, 0]), window=2)
+    array([1.   , 0.5  , 0.75 , 0.625])
+    """
+    z, recent = np.empty_like(shocks), np.zeros_like(shocks[0])
+    for t, shock in enumerate(shocks):
+        z[t] = recent / window + shock
+        recent = recent + z[t] - (z[t - window] if t >= window else 0)
+    return z
+
+
+def shocked_years(central: Floats, levels: Floats, z: Floats, youngest: Ints) -> Iterator[Floats]:
+    """q[age, sex, scenario] for each year after T, from central[year, age, sex] for T on and z[year, scenario].
+
+    A year's q starts at its `youngest` age, which must not fall, and is overwritten by the next year's.
+    A death that is certain in the central table stays so.
+    """
+    kept = np.divide(central[1:], central[:-1], out=np.ones_like(central[1:]), where=central[:-1] > 0)  # 1 − X
+    every_age = np.where(central[0, ..., None] < 1, np.minimum(central[0, ..., None] * levels, 1), 1.0)
+    for t, age in enumerate(youngest):
+        q = every_age[age:]
+        q *= kept[t, age:, :, None] - z[t]
+        q.clip(0, 1, out=q)
+        now, before = central[t + 1, age:], central[t, age:]
+        restarts = (now == 1) | (before == 0)
+        q[restarts] = now[restarts, None]
+        yield q
+
+
+def trend_scenarios(central: Floats, levels: Floats, shocks: Floats, window: int) -> Floats:
+    """q[scenario, sex, year, age] for the years after T, from central[sex, year, age] for T and those years.
+
+    `levels[scenario]` is p and `shocks[scenario, year]` is e.
+    """
+    z = common_improvement(shocks.T, window)
+    years = shocked_years(central.transpose(1, 2, 0), levels, z, youngest=np.zeros(len(z), dtype=np.int64))
+    return np.stack([q.T.copy() for q in years], axis=2)

@@ -10,6 +10,7 @@ from scipy.special import expit, log_expit, logit
 
 from actuarial.arrays import Flags, Floats
 from actuarial.errors import ModelError
+from actuarial.survival import survival
 
 FIRST_OLD_AGE, ALWAYS_SMOOTHED_AGE, FEW_DEATHS = 80, 95, 100
 _MOST_ITERATIONS, _MOST_HALVINGS, _CONVERGED = 200, 30, 1e-7
@@ -30,9 +31,20 @@ def period_life_table(deaths: Floats, exposure: Floats) -> LifeTable:
     a = np.full_like(m, 0.5)
     a[..., 0] = infant_years_lived(m[..., 0])
     a[..., -1] = 1 / m[..., -1]
-    q = np.minimum(m / (1 + (1 - a) * m), 1)
+    q = death_probability(m, a)
     q[..., -1] = 1
     return LifeTable(m, q, life_expectancy(q, a))
+
+
+def death_probability(m: Floats, a: Floats | float = 0.5) -> Floats:
+    """q = m/(1 + (1 − a)m), and at most 1, where a is the part of the year that those who die have lived."""
+    return np.minimum(m / (1 + (1 - a) * m), 1)
+
+
+def years_lived(q: Floats) -> Floats:
+    """Expected years lived while meeting the yearly q along the last axis, with deaths in the middle of a year."""
+    alive = survival(q)
+    return np.asarray((alive[..., :-1] + alive[..., 1:]).sum(axis=-1) / 2)
 
 
 def life_expectancy(q: Floats, a: Floats) -> Floats:

@@ -45,6 +45,13 @@ def project(level: Floats, improvements: Floats) -> Floats:
     return np.stack(q, axis=-2)
 
 
+def bridge(observed: Floats, years: Ints) -> Floats:
+    """q[year, age] for every year from the first of `years` to the last: gaps are filled at a constant improvement."""
+    place = np.interp(np.arange(years[0], years[-1] + 1), years, np.arange(len(years)))
+    before, after = observed[np.floor(place).astype(np.int64)], observed[np.ceil(place).astype(np.int64)]
+    return np.asarray(before * (after / before) ** (place % 1)[:, None])
+
+
 def pool_zeros(observed: Floats) -> Pooled:
     """One sex's q[year, age], with each age that has a zero replaced by the mean of a band of ages around it.
 

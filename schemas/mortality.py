@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from schemas.section import BySex, Section, Year
+from schemas.section import AgeRange, BySex, Section, Year
 from schemas.table import Table, age_column, column, sex_column, year_column
 
 
@@ -73,6 +73,53 @@ class MortalityTrends(Table):
         unique = ("basis", "sex", "age", "year")
 
 
+class MortalityFits(Table):
+    """How well each Lee-Carter or Lee-Miller basis fits, and the random walk of its index k."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    first_year: int = year_column("First year fitted")
+    last_year: int = year_column("Last year fitted, which the projection starts from")
+    deviance: float = column("Poisson deviance of the fitted deaths", "number", ge=0)
+    degrees_of_freedom: int = column("Cells with exposure, less free parameters", "count")
+    drift: float = column("Mean yearly change of k", "per year")
+    drift_standard_error: float = column("Standard error of the drift", "per year", ge=0)
+    volatility: float = column("Standard deviation of the yearly change of k", "per year", ge=0)
+    correlation: float = column("Correlation of the yearly changes of k with the other sex's", "number", ge=-1, le=1)
+
+    class Config:
+        name = "mortality_fits"
+        unique = ("basis", "sex")
+
+
+class MortalityAgeEffects(Table):
+    """The Lee-Carter parameters of every age. The projected death rate is jump_off × exp(b × the change of k)."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    age: int = age_column()
+    a: float = column("Mean log death rate; empty at the ages outside the fit", "number", nullable=True)
+    b: float = column("Change of the log death rate for each unit of k", "number")
+    jump_off: float = column("Central death rate in the last year fitted, before the multiplier", "per year", gt=0)
+
+    class Config:
+        name = "mortality_age_effects"
+        unique = ("basis", "sex", "age")
+
+
+class MortalityIndices(Table):
+    """The Lee-Carter index of each year fitted."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    year: int = year_column()
+    k: float = column("Level of mortality in the year; the years sum to zero", "number")
+
+    class Config:
+        name = "mortality_indices"
+        unique = ("basis", "sex", "year")
+
+
 class Basis(Section):
     """What every mortality basis has."""
 
@@ -88,6 +135,8 @@ class ObservedBasis(Basis):
 
     first_year: Year | None = None
     """First year of the statistics to use. By default, all of them."""
+    exclude_years: list[Year] = Field(default_factory=list)
+    """Years to leave out, each listed, such as `[2020, 2021, 2022]`. Projection starts from the last that is kept."""
 
 
 class MovingAverage(ObservedBasis):
@@ -100,6 +149,31 @@ class MovingAverage(ObservedBasis):
     """Past rates of improvement whose mean is the next one."""
     span_years: int = Field(10, ge=1, le=50)
     """Years over which each observed rate of improvement is measured."""
+
+
+class IndexedBasis(ObservedBasis):
+    """A basis of the Lee-Carter family: log m = a(age) + b(age)·k(year), where k is a random walk with drift."""
+
+    needs_counts: ClassVar[bool] = True
+
+    ages: AgeRange = Field(default_factory=lambda: [0, 94])
+    """First and last age to fit. The other ages follow the nearest that were fitted."""
+    level_years: int = Field(5, ge=1, le=50)
+    """Observed years that give the starting level of the ages outside the fit."""
+
+
+class LeeCarter(IndexedBasis):
+    """Lee-Carter by Poisson likelihood, projected from the fitted rates of the last year."""
+
+    model: Literal["lee-carter"]
+
+
+class LeeMiller(IndexedBasis):
+    """Lee-Carter with k refitted to life expectancy, projected from the observed rates of the last year."""
+
+    model: Literal["lee-miller"]
+    level_years: int = Field(1, ge=1, le=50)
+    """Observed years that give the starting level. More than one steadies it in a small country."""
 
 
 AgeShift = Annotated[float, Field(ge=-40, le=40)]
@@ -120,4 +194,4 @@ class Gompertz(Basis):
     """Further years added by decade of birth, as `{ 1950 = -1, 1960 = -2 }`. Each holds until the next."""
 
 
-Bases = dict[str, Annotated[MovingAverage | Gompertz, Field(discriminator="model")]]
+Bases = dict[str, Annotated[MovingAverage | LeeCarter | LeeMiller | Gompertz, Field(discriminator="model")]]

@@ -9,6 +9,10 @@ EXAMPLE = Example(
 model = "moving-average"
 first_year = 1970
 
+[mortality.poisson]
+model = "lee-carter"
+first_year = 1970
+
 [mortality.tariff]
 model = "gompertz"
 a = 5e-5
@@ -20,6 +24,12 @@ age_shift = { male = -6, female = -12 }
 [mortality.reference]
 model = "moving-average"  # recent mortality, improving at its recent pace
 first_year = 1970
+
+# [mortality.poisson]
+# model = "lee-carter"  # or "lee-miller"
+# first_year = 1970
+# ages = [55, 89]  # the ages to fit; the others follow the nearest of these
+# exclude_years = [2020, 2021, 2022]
 
 # [mortality.tariff]
 # model = "gompertz"  # force of mortality a * exp(b * (age + shift))

@@ -88,14 +88,13 @@ class Execution:
             raise InputError(problems)
 
     def perform(self, step: Step) -> None:
-        links = {name: self._links(argument) for name, argument in step.arguments.items()}
-        reads = list(dict.fromkeys(link for each in links.values() for link in each))
+        reads = list(dict.fromkeys(link for argument in step.arguments.values() for link in self._links(argument)))
         fingerprint = step_fingerprint(step, reads)
         if earlier := self.workspace.reusable(fingerprint):
             self.done[step.name] = earlier
             self.reused.add(step.name)
             return
-        outcome = _call(step, {name: self._value(argument, links[name]) for name, argument in step.arguments.items()})
+        outcome = _call(step, self.arguments_of(step))
         tables = {table: outcome.tables[table] for table in step.gives}
         if outcome.figures:
             rows = [figure._replace(value=float(figure.value)) for figure in outcome.figures]
@@ -113,6 +112,9 @@ class Execution:
             notes=list(outcome.notes),
             warnings=list(outcome.warnings),
         )
+
+    def arguments_of(self, step: Step) -> dict[str, Any]:
+        return {name: self._value(argument) for name, argument in step.arguments.items()}
 
     def table(self, name: str) -> pl.DataFrame:
         parts = [part for step in self.done.values() for part in step.tables if part.name == name]
@@ -137,8 +139,8 @@ class Execution:
             if part.name == argument.table.table_name()
         ]
 
-    def _value(self, argument: object, links: list[Link]) -> Any:
-        if links:
+    def _value(self, argument: object) -> Any:
+        if links := self._links(argument):
             return pl.concat([self.workspace.frame(link.sha256) for link in links], how="diagonal")
         if isinstance(argument, Files):
             return list(argument.files)

@@ -6,9 +6,11 @@ import polars as pl
 
 from schemas.assumptions import Assumption
 from schemas.units import format_figure
+from vastuu.graph import mermaid
 from warehouse.lineage import Trace, as_text, trace
 from warehouse.manifest import MADE_UP, Manifest, StoredFile
 from warehouse.record import Record
+from warehouse.versions import standing
 
 _COLUMNS = ("version", "step", "kind", "name", "value", "sha256", "release", "from_year", "set_by", "source", "reason")
 
@@ -41,6 +43,11 @@ class Explanation:
         schema = dict.fromkeys(_COLUMNS, pl.String) | {"release": pl.Date, "from_year": pl.Int64}
         return pl.DataFrame([[row.get(name) for name in _COLUMNS] for row in rows], schema=schema, orient="row")
 
+    def to_mermaid(self) -> str:
+        """A flowchart, as Mermaid's text."""
+        heading = [self.name, f"version {self.version}", *["made-up data"] * self._manifest.made_up]
+        return mermaid(self._traces, self.name, heading)
+
     def _heading(self) -> Iterator[str]:
         manifest = self._manifest
         if self.name in self._traces[-1].step.figures:
@@ -57,6 +64,7 @@ class Explanation:
         )
         if manifest.made_up:
             yield MADE_UP
+        yield from standing(self._record, manifest)
 
 
 def _details(traced: Trace) -> Iterator[tuple[str, str]]:

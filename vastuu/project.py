@@ -87,6 +87,83 @@ class Project:
         record = self._record
         return Explanation(record, record.find(year, version), name)
 
+    def payments(
+        self,
+        *,
+        claim: str | None = None,
+        member: str | None = None,
+        year: int | None = None,
+        version: str | None = None,
+    ) -> pl.DataFrame:
+        """The payments, probabilities and discount factors that add up to one claim's or one member's figure."""
+        from tasks.audit.breakdown import payments
+
+        if (claim is None) == (member is None):
+            raise ValueError("Give either a claim or a member.")
+        record, key = self._record, "member_id" if claim is None else "claim_id"
+        return payments(record, record.find(year, version), key, claim or member or "").rows
+
+    def uses(self, name: str, *, version: str | None = None) -> pl.DataFrame:
+        """The figures and tables that rest on a setting, an input, or a file given by its name or SHA-256."""
+        from warehouse.uses import uses
+
+        record = self._record
+        return uses(record, [record.manifest(version)] if version else record.manifests(), name)
+
+    def assumptions(self) -> pl.DataFrame:
+        """Every assumption of every version, with its `status`: `sourced`, `no source` or `default`."""
+        from warehouse.uses import assumption_register
+
+        return assumption_register(self._record)
+
+    def diff(self, first: str, second: str) -> pl.DataFrame:
+        """Rows of `figure`, `cause` and `effect`. A figure's effects add up to its movement from first to second."""
+        from tasks.audit.diff import diff
+
+        record = self._record
+        return diff(record, record.manifest(first), record.manifest(second))
+
+    def changes(self, first: str, second: str) -> pl.DataFrame:
+        """The assumptions, input rows and input cells that differ between two versions."""
+        from warehouse.changes import changes
+
+        record = self._record
+        return changes(record, record.manifest(first), record.manifest(second))
+
+    def approve(self, version: str, *, by: str, note: str | None = None) -> None:
+        """Records that the version went into the accounts."""
+        from warehouse.approval import approve
+
+        record = self._record
+        approve(record, record.manifest(version), self._access, by, note)
+
+    def verify(self) -> list[str]:
+        """The damage in the record; an empty list if every stored byte matches its hash."""
+        from warehouse.verification import verify
+
+        return verify(self._record)
+
+    def reproduce(self, version: str) -> pl.DataFrame:
+        """Calculates a version again. Each table's `outcome` is `identical`, `within tolerance` or `different`."""
+        from tasks.audit.reproduce import reproduce
+
+        record = self._record
+        return reproduce(record, record.manifest(version))
+
+    def export_lineage(self, version: str, *, namespace: str = "vastuu", url: str | None = None) -> list[str]:
+        """A version's OpenLineage events as JSON. With a `url`, they are also sent to that server."""
+        try:
+            from warehouse import open_lineage
+        except ModuleNotFoundError:
+            raise VastuuError(
+                'This needs the extra "openlineage": in the checkout, pip install ".[openlineage]".'
+            ) from None
+
+        events = list(open_lineage.events(self._record.manifest(version), namespace))
+        if url:
+            open_lineage.send(events, url)
+        return [open_lineage.as_json(event) for event in events]
+
     @property
     def _record(self) -> Record:
         return Record(self.folder)

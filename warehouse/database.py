@@ -18,7 +18,7 @@ from warehouse.files import WORKING_FOLDER, Access
 from warehouse.lineage import LINEAGE_TABLES, lineage_table
 from warehouse.manifest import StoredTable
 from warehouse.record import Record
-from warehouse.versions import versions_table
+from warehouse.versions import events_table, versions_table
 
 DATABASE_FILE = "vastuu.duckdb"
 # A longer table is a view of its Parquet files, so that a large portfolio does not slow every run.
@@ -83,7 +83,8 @@ def _reading(record: Record, access: Access) -> Iterator[duckdb.DuckDBPyConnecti
 
 def _define(connection: duckdb.DuckDBPyConnection, record: Record, most_rows_copied: int) -> None:
     manifests = record.manifests()
-    frames = {"versions": versions_table(record), **{name: lineage_table(name, manifests) for name in LINEAGE_TABLES}}
+    frames = {"versions": versions_table(record), "version_events": events_table(record)}
+    frames |= {name: lineage_table(name, manifests) for name in LINEAGE_TABLES}
     for name, frame in frames.items():
         connection.from_arrow(frame.__arrow_c_stream__()).create(name)
 

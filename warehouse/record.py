@@ -46,7 +46,7 @@ class Record:
 
     def versions(self, year: int | None = None) -> list[str]:
         """Names of the versions, oldest year and lowest number first."""
-        found = (re.fullmatch(r"(\d+)\.(\d+)\.json", path.name) for path in self._listed("versions"))
+        found = (re.fullmatch(r"(\d+)\.(\d+)\.json", path.name) for path in self.listed("versions"))
         numbers = sorted((int(name[1]), int(name[2])) for name in found if name)
         return [f"{its_year}.{number}" for its_year, number in numbers if year in (None, its_year)]
 
@@ -64,7 +64,7 @@ class Record:
         return [self.manifest(version) for version in self.versions(year)]
 
     def event_paths(self) -> list[Path]:
-        return sorted(path for path in self._listed("events") if re.fullmatch(r"\d+\.json", path.name))
+        return sorted(path for path in self.listed("events") if re.fullmatch(r"\d+\.json", path.name))
 
     def events(self) -> list[Event]:
         return [unseal(path, Event) for path in self.event_paths()]
@@ -100,9 +100,10 @@ class Record:
             )
         return pl.concat([self.read_part(part.sha256) for _, part in manifest.parts(name)], how="diagonal")
 
-    def _listed(self, folder: str) -> list[Path]:
+    def listed(self, folder: str) -> list[Path]:
+        """The files of a folder, less hidden ones: those that are being written, and the operating system's own."""
         try:
-            return list((self.root / folder).iterdir())
+            return [path for path in (self.root / folder).iterdir() if not path.name.startswith(".")]
         except FileNotFoundError:
             return []
 

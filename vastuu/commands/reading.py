@@ -10,7 +10,7 @@ from vastuu.display import print_table, remark
 from vastuu.project import Project
 from warehouse.manifest import MADE_UP, Manifest
 from warehouse.record import Record
-from warehouse.versions import is_stale
+from warehouse.versions import standing
 
 PANEL = "Read results"
 
@@ -19,8 +19,13 @@ def remark_on(folder: Path, manifest: Manifest) -> None:
     """What anyone who reads a version's figures must be told."""
     if manifest.made_up:
         remark(MADE_UP)
-    if is_stale(Record(folder), manifest):
-        remark(f"Version {manifest.version} is stale: a year that it carries balances from has been restated.")
+    for text in standing(Record(folder), manifest):
+        remark(text)
+
+
+def remark_on_all(project: Project) -> None:
+    if made_up := project.versions().filter("made_up")["version"].to_list():
+        remark(f"Made-up data is behind version {', '.join(made_up)}.")
 
 
 @app.command(rich_help_panel=PANEL)
@@ -53,5 +58,4 @@ def sql(
     """Run a read-only query over all versions."""
     opened = Project(project)
     print_table(opened.sql(query), form)
-    if made_up := opened.versions().filter("made_up")["version"].to_list():
-        remark(f"Made-up data is behind version {', '.join(made_up)}.")
+    remark_on_all(opened)

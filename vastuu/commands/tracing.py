@@ -1,29 +1,87 @@
-"""The command that traces a figure to its sources."""
+"""Commands that trace figures to their sources, and sources to their figures."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from schemas.units import format_figure
 from vastuu.commands import Format, FormatOption, OfVersionOption, OfYearOption, ProjectOption, app, chosen_version
-from vastuu.commands.reading import remark_on
-from vastuu.display import print_table
+from vastuu.commands.reading import remark_on, remark_on_all
+from vastuu.display import print_table, remark
 from vastuu.project import Project
+from warehouse.record import Record
+
+PANEL = "Audit"
 
 
-@app.command(rich_help_panel="Audit")
+@app.command(rich_help_panel=PANEL)
 def explain(
-    name: Annotated[str, typer.Argument(help="A key figure or a table, such as annuity_reserve.")],
+    name: Annotated[
+        str | None, typer.Argument(help="A key figure or a table; with --forward, a setting, an input or a file.")
+    ] = None,
     year: OfYearOption = None,
     version: OfVersionOption = None,
+    forward: Annotated[
+        bool, typer.Option("--forward", help="List what rests on NAME, in all versions or one.")
+    ] = False,
+    mermaid: Annotated[bool, typer.Option("--mermaid", help="Print the lineage as a Mermaid graph.")] = False,
+    claim: Annotated[str | None, typer.Option(metavar="ID", help="List the payments of one claim.")] = None,
+    member: Annotated[str | None, typer.Option(metavar="ID", help="List the payments of one member.")] = None,
     project: ProjectOption = Path(),
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Show the steps, files and assumptions behind a key figure or table."""
+    if forward + mermaid + (claim is not None) + (member is not None) > 1:
+        raise typer.BadParameter("Give only one of --forward, --mermaid, --claim and --member.")
+    if claim is not None or member is not None:
+        return _explain_payments(
+            project, year, version, "member_id" if claim is None else "claim_id", claim or member or "", form
+        )
+    if name is None:
+        raise typer.BadParameter("Give the NAME of a key figure or table, such as annuity_reserve.")
+    opened = Project(project)
+    if forward:
+        one = None if year is None and version is None else chosen_version(project, year, version).version
+        print_table(opened.uses(name, version=one), form)
+        return remark_on_all(opened)
     manifest = chosen_version(project, year, version)
-    explanation = Project(project).explain(name, version=manifest.version)
-    if form == Format.TABLE:
-        print(explanation)
-    else:
-        print_table(explanation.to_frame(), form)
-        remark_on(project, manifest)
+    explanation = opened.explain(name, version=manifest.version)
+    if mermaid or form == Format.TABLE:
+        return print(explanation.to_mermaid() if mermaid else explanation)
+    print_table(explanation.to_frame(), form)
+    return remark_on(project, manifest)
+
+
+def _explain_payments(
+    project: Path, year: int | None, version: str | None, key: str, identifier: str, form: Format
+) -> None:
+    from tasks.audit.breakdown import payments
+
+    manifest = chosen_version(project, year, version)
+    rows, table, column, value = payments(Record(project), manifest, key, identifier)
+    print_table(rows, form, {"amount": "currency", "present_value": "currency"})
+    remark(
+        f"The present values add up to {format_figure(value, 'currency')}: {column} in {table} of {manifest.version}."
+    )
+    remark_on(project, manifest)
+
+
+@app.command(rich_help_panel=PANEL)
+def assumptions(project: ProjectOption = Path(), form: FormatOption = Format.TABLE) -> None:
+    """List every assumption over the years, marking defaults and those without a source."""
+    opened = Project(project)
+    print_table(opened.assumptions(), form)
+    remark_on_all(opened)
+
+
+@app.command(rich_help_panel=PANEL)
+def export_lineage(
+    version: Annotated[str, typer.Argument(help="A version, such as 2024.1.")],
+    namespace: Annotated[str, typer.Option(help="OpenLineage's namespace for the jobs and datasets.")] = "vastuu",
+    url: Annotated[str | None, typer.Option(help="Send the events to this server, and do not print them.")] = None,
+    project: ProjectOption = Path(),
+) -> None:
+    """Print a version's lineage as OpenLineage events, one to a line."""
+    events = Project(project).export_lineage(version, namespace=namespace, url=url)
+    print(f"Sent {len(events)} events." if url else "\n".join(events))

@@ -1,0 +1,99 @@
+"""The register of a pension plan's or fund's members."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from schemas.problems import InputError, Problem
+from schemas.table import OLDEST_AGE, InputTable, Rule, column, sex_column
+from schemas.validation import broken_rules, shown
+
+STATUSES = ("active", "deferred", "retired")
+ENDED = ("left", "dead")
+
+
+class Need(NamedTuple):
+    """What a model needs of the rows for which `of` is true: a cell in `column`, or in one of those `instead`."""
+
+    column: str
+    by: str  # who needs it, as a message says it: "the plan"
+    of: pl.Expr | bool = True
+    instead: Sequence[str] = ()
+
+
+class Members(InputTable):
+    """The members on the valuation date. Amounts are for one member, also where a row stands for several."""
+
+    member_id: str = column("The company's identifier of the member, the same from year to year", "text")
+    sex: str = sex_column()
+    birth_date: date = column("Date of birth", "date")
+    hire_date: date | None = column("Date from which service counts", "date", nullable=True)
+    entry_date: date | None = column("Date of joining the plan or fund; by default `hire_date`", "date", nullable=True)
+    status: str | None = column(
+        "`active` (the default without this column), `deferred` or `retired`. Rows that are `left` without rights or "
+        "`dead` are not valued: they tell the reconciliation of members why someone is gone",
+        "text",
+        isin=STATUSES + ENDED,
+    )
+    salary: float | None = column("Rate of salary for the coming year", "currency a year", ge=0, nullable=True)
+    target_pension: float | None = column(
+        "Pension that a fund aims at, on today's salary", "currency a year", ge=0, nullable=True
+    )
+    funded_pension: float | None = column(
+        "The part of the target pension that is funded so far", "currency a year", ge=0, nullable=True
+    )
+    pension: float | None = column(
+        "Pension in payment, or a deferred member's pension from retirement age", "currency a year", ge=0, nullable=True
+    )
+    count: int | None = column("Like members that the row stands for; 1 without this column", "count", ge=1)
+
+    class Config:
+        name = "members"
+        unique = ("member_id",)
+
+    @classmethod
+    def rules(cls, present: Sequence[str], year: int, **settings: Any) -> Iterator[Rule]:
+        born = pl.col("birth_date")
+        for name in ("birth_date", "hire_date", "entry_date"):
+            late = pl.format(f"{{}} is after the valuation date, 31 December {year}.", shown(name))
+            yield Rule(name, pl.col(name).dt.year() > year, late, "Correct it, or leave the member out of this year.")
+        for name in ("hire_date", "entry_date"):
+            early = pl.format("{} is not after the birth date, {}.", shown(name), born)
+            yield Rule(name, pl.col(name) <= born, early, "Correct one of the dates.")
+        early = pl.format("{} is before the hire date, {}.", shown("entry_date"), "hire_date")
+        yield Rule("entry_date", pl.col("entry_date") < pl.col("hire_date"), early, "Correct one of the dates.")
+        age = year - born.dt.year()
+        too_old = (age > OLDEST_AGE) & ~pl.col("status").is_in(ENDED).fill_null(False)
+        yield Rule("birth_date", too_old, pl.format("{} makes the member {} years old.", born, age), "Correct it.")
+
+    @classmethod
+    def filled(cls, register: pl.DataFrame) -> pl.DataFrame:
+        """Every row, with every column, and with the defaults of `status`, `count` and `entry_date`."""
+        return cls.complete(register).with_columns(
+            pl.col("status").fill_null("active"), pl.col("count").fill_null(1), pl.coalesce("entry_date", "hire_date")
+        )
+
+    @classmethod
+    def valued(cls, register: pl.DataFrame, *needs: Need) -> pl.DataFrame:
+        """The filled rows of those who have not left or died. Refuses where they lack what a model needs."""
+        rows = cls.filled(register).filter(pl.col("status").is_in(STATUSES))
+        if rows.is_empty():
+            raise InputError(Problem("every member has left or died.", "Give those who remain.", cls.table_name()))
+        if problems := [problem for need in needs for problem in cls._unmet(need, rows, register.columns)]:
+            raise InputError(problems)
+        return rows
+
+    @classmethod
+    def _unmet(cls, need: Need, rows: pl.DataFrame, present: Sequence[str]) -> list[Problem]:
+        names = [need.column, *need.instead]
+        lacking = pl.all_horizontal(pl.col(names).is_null()) & need.of
+        either = "".join(f' or "{name}"' for name in need.instead)
+        if given := [name for name in names if name in present]:
+            message = pl.format(f"the cell is empty, and {need.by} needs it of this {{}} member.", "status")
+            return broken_rules(rows, [Rule(given[0], lacking, message, "Fill it in.")], cls.table_name())
+        if not rows.select(lacking.any()).item():
+            return []
+        missing = f"the column is missing, and {need.by} needs it."
+        return [Problem(missing, f"Add it{either} to the header.", cls.table_name(), 1, need.column)]

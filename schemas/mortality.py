@@ -1,11 +1,14 @@
 """Mortality: the national statistics, the life tables built from them, and the named bases."""
 
-from typing import Annotated, ClassVar, Literal
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any, ClassVar, Literal
 
+import polars as pl
 from pydantic import Field
 
+from schemas.rate_tables import no_repeats
 from schemas.section import AgeRange, BySex, Section, Year
-from schemas.table import Table, age_column, column, sex_column, year_column
+from schemas.table import SEXES, InputTable, Rule, Table, age_column, column, sex_column, year_column
 
 
 class Hmd(Table):
@@ -40,6 +43,27 @@ class LifeTables(Table):
     class Config:
         name = "life_tables"
         unique = ("sex", "year", "age")
+
+
+class MortalityRates(InputTable):
+    """Your own mortality tables, for the bases whose model is `table`."""
+
+    name: str | None = column("Name of the table, where the file holds several", "text")
+    sex: str | None = column("Sex; empty or absent in a table for both", "text", isin=SEXES, nullable=True)
+    year: int | None = year_column("Calendar year; empty or absent in a table for all years", nullable=True)
+    age: int = age_column()
+    qx: float = column("Probability of dying within the year", "probability", ge=0, le=1)
+
+    class Config:
+        name = "mortality_rates"
+
+    @classmethod
+    def rules(cls, present: Sequence[str], year: int, **settings: Any) -> Iterator[Rule]:
+        yield no_repeats([key for key in ("name", "sex", "year", "age") if key in present])
+        for key in ("sex", "year"):
+            empty = pl.col(key).is_null()
+            message = pl.lit(f"the cell is empty, though other rows of the table have a {key}.")
+            yield Rule(key, empty & ~empty.all().over("name"), message, "Fill it in.")
 
 
 class ProjectedMortality(Table):
@@ -120,6 +144,20 @@ class MortalityIndices(Table):
         unique = ("basis", "sex", "year")
 
 
+class MortalityLifeExpectancies(Table):
+    """Years still to be lived on each basis, by those who are exactly this age at the end of the valuation year."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    age: int = age_column()
+    period: float = column("If the rates of the next year were to hold for ever", "years", ge=0)
+    cohort: float = column("If the rates change as the basis projects", "years", ge=0)
+
+    class Config:
+        name = "mortality_life_expectancies"
+        unique = ("basis", "sex", "age")
+
+
 class Basis(Section):
     """What every mortality basis has."""
 
@@ -181,17 +219,29 @@ Decade = Annotated[str, Field(pattern=r"^\d{3}0$")]
 
 
 class Gompertz(Basis):
-    """A force of mortality of a·exp(b·(age + shift))."""
+    """A force of mortality of makeham + a·exp(b·(age + shift))."""
 
     model: Literal["gompertz"]
     a: float = Field(gt=0, lt=0.1)
     """Force of mortality at a shifted age of zero."""
     b: float = Field(gt=0, lt=0.5)
     """Yearly growth of the force with age, on the log scale."""
+    makeham: float = Field(0.0, ge=0, lt=0.1)
+    """Makeham's constant: a further force that is the same at every age."""
     age_shift: BySex[AgeShift] = BySex[AgeShift](female=0, male=0)
     """Years added to the age."""
     decade_shift: dict[Decade, AgeShift] = Field(default_factory=dict)
     """Further years added by decade of birth, as `{ 1950 = -1, 1960 = -2 }`. Each holds until the next."""
 
 
-Bases = dict[str, Annotated[MovingAverage | LeeCarter | LeeMiller | Gompertz, Field(discriminator="model")]]
+class OwnTable(Basis):
+    """Your own death probabilities, from the input `mortality_rates`."""
+
+    model: Literal["table"]
+    name: str | None = None
+    """Which table to take, where the input has a `name` column and holds several."""
+    other_ages: str | None = None
+    """The basis that gives the ages which the table lacks. Without it, the table must run from 0 to a `qx` of 1."""
+
+
+Bases = dict[str, Annotated[MovingAverage | LeeCarter | LeeMiller | Gompertz | OwnTable, Field(discriminator="model")]]

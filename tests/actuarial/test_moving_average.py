@@ -12,6 +12,11 @@ def test_a_steady_improvement_carries_on():
     assert q[30] == pytest.approx(observed[-5:].mean(axis=0) * 0.98**30)
 
 
+def test_years_left_out_of_a_steady_improvement_are_bridged_exactly():
+    observed, kept = np.array([0.01, 1]) * np.array([0.9, 1]) ** np.arange(7)[:, None], np.array([0, 1, 5, 6])
+    assert moving_average.bridge(observed[kept], 2000 + kept) == pytest.approx(observed)
+
+
 def test_rising_mortality_stops_at_one():
     assert moving_average.project(np.array([0.9]), np.full((3, 1), -0.1)).ravel() == pytest.approx([0.9, 0.99, 1, 1])
 

@@ -46,7 +46,11 @@ def test_a_year_means_what_its_latest_run_gave(project):
 def test_only_the_steps_that_a_change_reaches_are_done_again(project):
     project.with_annuities().run(2012)
     project.edit("vastuu.toml", "0.03", "0.02")
-    assert Closing(project.folder, 2012).calculate().reused == {"mortality.tariff", "read.annuities"}
+    assert Closing(project.folder, 2012).calculate().reused == {
+        "mortality.tariff",
+        "life_expectancies.tariff",
+        "read.annuities",
+    }
 
 
 def test_inputs_are_kept_as_received(project):
@@ -65,7 +69,7 @@ def test_bad_input_publishes_nothing(project):
 
 def test_a_changed_table_is_never_shown(project):
     project.with_annuities().run(2012)
-    digest = project.table("step_tables").filter(table_name="key_figures")["sha256"].item()
+    digest = project.table("step_tables").filter(table_name="key_figures", step="annuities")["sha256"].item()
     project.last.key_figures.with_columns(value=1.0).write_parquet(project.folder / f"record/tables/{digest}.parquet")
     with pytest.raises(RecordError, match="has changed"):
         project.table("key_figures")

@@ -4,6 +4,7 @@ from vastuu.examples import Example
 
 EXAMPLE = Example(
     order=10,
+    headers={"mortality_rates": "sex,age,qx"},
     demo="""
 [mortality.reference]
 model = "moving-average"
@@ -36,5 +37,10 @@ first_year = 1970
 # a = 5e-5
 # b = 0.095
 # age_shift = { male = -2, female = -9 }
+
+# [mortality.own]
+# model = "table"  # your own rates, from the input "mortality_rates"
+# other_ages = "reference"  # gives the ages that the table lacks
+# multiplier = 0.9  # any basis can be scaled
 """,
 )

@@ -18,5 +18,5 @@ def gompertz_law(basis: Gompertz, name: str, year: int) -> Outcome:
     by_sex = np.array([basis.age_shift.of(sex) for sex in SEXES])[:, None, None]
     decades = {int(decade): shift for decade, shift in basis.decade_shift.items()}
     by_birth = gompertz.shift_by_decade(decades, birth_year=years[:, None] - 1 - ages)
-    q = gompertz.death_probability(basis.a, basis.b, ages + by_sex + by_birth)
+    q = gompertz.death_probability(basis.a, basis.b, ages + by_sex + by_birth, basis.makeham)
     return Outcome({ProjectedMortality: projected_rows(Mortality(q, int(years[0])), basis, name)})

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from copy import deepcopy
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -13,6 +14,7 @@ from schemas.problems import MOST_ROWS_A_FAULT, Problem
 from schemas.table import Rule, Table
 
 LONGEST_VALUE_SHOWN = 60
+FRACTIONS = ("fraction", "probability", "share of payroll", "per year")  # the units that people give in per cent
 _BOUNDS = {
     "greater_than_or_equal_to": ("is below", "at least"),
     "greater_than": ("is not above", "more than"),
@@ -41,6 +43,29 @@ def broken_rules(frame: pl.DataFrame, rules: Iterable[Rule], file: str) -> list[
             unlisted = rows.height - index if index == len(listed) else 0
             problems.append(Problem(message, rule.remedy, file, number, rule.column, value, unlisted=unlisted))
     return problems
+
+
+class FirstFaults:
+    """The problems of a file's cells. Each cell is reported once, for its first fault."""
+
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.problems: list[Problem] = []
+        self._told: dict[str, pl.Series] = {}
+
+    def tell(self, frame: pl.DataFrame, rules: Iterable[Rule]) -> None:
+        for rule in map(self.unless_told, rules):
+            self.problems += broken_rules(frame, [rule], self.file)
+            broken = frame.select(rule.broken).to_series().fill_null(False)
+            self._told[rule.column] = broken | self._told.get(rule.column, False)
+
+    def unless_told(self, rule: Rule) -> Rule:
+        told = self._told.get(rule.column)
+        return rule if told is None else replace(rule, broken=rule.broken & ~pl.lit(told))
+
+    def emptied(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """The frame without the faulty cells, so that checks across cells keep quiet about them."""
+        return frame.with_columns(pl.when(~told).then(name).alias(name) for name, told in self._told.items())
 
 
 def cell_rules(table: type[Table], frame: pl.DataFrame) -> list[Rule]:
@@ -92,6 +117,12 @@ def _in_words(error: SchemaError) -> Rule:
     broken = ~pl.lit(error.check_output["check_output"]) & pl.col(name).is_not_null()
     (limit,) = error.check.statistics.values()
     if error.check.name == "isin":
-        return Rule(name, broken, pl.format('"{}" is not known.', shown(name)), f"Use one of: {', '.join(limit)}.")
+        known = ", ".join(map(str, limit))
+        return Rule(name, broken, pl.format('"{}" is not known.', shown(name)), f"Use one of: {known}.")
     fault, wanted = _BOUNDS[error.check.name]
-    return Rule(name, broken, pl.format(f"{{}} {fault} {limit}.", shown(name)), f"Give {wanted} {limit}.")
+    message = pl.format(f"{{}} {fault} {limit}.", shown(name))
+    if error.check.name.startswith("less") and error.schema.metadata["unit"] in FRACTIONS:
+        meant = (pl.col(name) / 100).round_sig_figs(12)
+        message += pl.when(meant <= limit).then(pl.format(" Did you mean {}?", meant)).otherwise(pl.lit(""))
+        return Rule(name, broken, message, f"Give a fraction of {wanted} {limit}, not a percentage.")
+    return Rule(name, broken, message, f"Give {wanted} {limit}.")

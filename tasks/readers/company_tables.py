@@ -1,98 +1,75 @@
-"""The one reader of the company's own tables."""
+"""The one reader of the company's own tables: from a file to cells, to values, to a validated frame."""
 
 from collections.abc import Sequence
-from difflib import get_close_matches
 from typing import Any
 
-import polars as pl
-
 from schemas.problems import InputError, Problem
-from schemas.section import Source
-from schemas.table import InputTable, ObservedTable, Rule
-from schemas.validation import broken_rules, cell_rules, key_rules, shown
+from schemas.sources import TableSource
+from schemas.table import InputTable, ObservedTable
+from schemas.validation import FirstFaults, broken_rules, cell_rules, key_rules
 from tasks.catalogue import Input, add_input
-from tasks.readers.delimited import read_cells
+from tasks.readers.cells import LINE
+from tasks.readers.columns import Columns, wrong_settings
+from tasks.readers.formats import read_cells
+from tasks.readers.headers import Headings
 from tasks.readers.receiving import receive_one_file
+from tasks.readers.totals import disagreements, find_totals, possible_totals, totals_rule
 from tasks.step import Outcome, ReceivedFile
-
-_EXPECTED = {
-    pl.Int64: ("a whole number", "Write digits only."),
-    pl.Float64: ("a number", "Write it like 1234.56."),
-    pl.Date: ("a date", "Write it like 1960-12-31."),
-}
+from tasks.wording import spans
 
 
 def add_company_table(table: type[InputTable], **settings: str) -> None:
     """Makes a table an input. `settings` are the keys of those that its `rules` need."""
 
-    def read(files: Sequence[ReceivedFile], source: Source, year: int, **values: Any) -> Outcome:
+    def read(files: Sequence[ReceivedFile], source: TableSource, year: int, **values: Any) -> Outcome:
         """Reads and validates one of the company's tables."""
-        return read_company_table(table, files[0], year, **values)
+        return read_company_table(table, files[0], year, source, **values)
 
-    add_input(Input(table, Source, receive_one_file, read, settings))
-
-
-def read_company_table(table: type[InputTable], file: ReceivedFile, year: int, **settings: Any) -> Outcome:
-    header, cells = read_cells(file)
-    types = {name: dtype for name, dtype in table.types().items() if name in header and name != "source_line"}
-    _check_header(table, header, file.name)
-    text = cells.select("source_line", *(pl.nth(header.index(name)).alias(name) for name in types))
-    if issubclass(table, ObservedTable):
-        text = text.filter((_parsed("year", pl.Int64()) <= year).fill_null(True))
-    if text.is_empty():
-        until = f" dated {year} or earlier" if cells.height else ""
-        raise InputError(Problem(f"there are no rows{until}.", "Fill in the table.", file.name))
-
-    frame = text.with_columns(_parsed(name, dtype).alias(name) for name, dtype in types.items())
-    unreadable = [
-        _unreadable(name, dtype, frame[name])
-        for name, dtype in types.items()
-        if frame[name].null_count() > text[name].null_count()
-    ]
-    problems = broken_rules(text, unreadable, file.name)
-    # A cell is reported once, for its first fault; later checks see it as empty and keep quiet about it.
-    told = {rule.column: text.select(rule.broken).to_series() for rule in unreadable}
-    for rule in cell_rules(table, frame):
-        broken = frame.select(_unless_told(rule, told).broken).to_series().fill_null(False)
-        problems += broken_rules(frame, [_unless_told(rule, told)], file.name)
-        told[rule.column] = broken | told.get(rule.column, False)
-    sound = table.complete(frame).with_columns(pl.when(~mask).then(name).alias(name) for name, mask in told.items())
-    rules = [*key_rules(table, sound), *table.rules(list(types), year, **settings)]
-    problems += broken_rules(sound, [_unless_told(rule, told) for rule in rules], file.name)
-    if problems:
-        raise InputError(sorted(problems, key=lambda problem: problem.line or 0))
-    unused = ", ".join(f'"{name}"' for name in header if name and name not in types)
-    return Outcome({table: frame}, warnings=[f"{file.name}: these columns are not used: {unused}."] if unused else [])
+    add_input(Input(table, TableSource, receive_one_file, read, settings))
 
 
-def _check_header(table: type[InputTable], header: list[str], file: str) -> None:
-    absent = [name for name in table.types() if name not in header]
-    missing = table.missing_columns(header)
-    problems = [Problem("the column is missing.", "Add it to the header.", file, 1, name) for name in missing]
-    for name in dict.fromkeys(header):
-        if name in table.types() and header.count(name) > 1:
-            problems.append(Problem("the header has it twice.", "Keep one of the columns.", file, 1, name))
-        elif name not in table.types() and (near := get_close_matches(name.lower(), absent, n=1, cutoff=0.85)):
-            problems.append(Problem("there is no such column.", f'Did you mean "{near[0]}"?', file, 1, name))
-    if problems:
+def read_company_table(
+    table: type[InputTable], file: ReceivedFile, year: int, source: TableSource | None = None, **settings: Any
+) -> Outcome:
+    source = source or TableSource(path=file.name)
+    if problems := list(wrong_settings(table, source)):
         raise InputError(problems)
+    names = [name for name in table.types() if name != LINE]
+    headings = Headings(table.table_name(), names, table.missing_columns, source.columns or {}, source.ignore or [])
+    cells, warnings = read_cells(file, headings, source)
+    columns = _until(year, Columns(table, cells, source))
+
+    notes = []
+    if source.totals != "keep" and (is_total := find_totals(columns)).any():
+        if source.totals == "drop":
+            notes.append(f"Left out as totals: line {spans(columns.frame[LINE].filter(is_total))}.")
+            warnings += disagreements(columns, is_total)
+        else:
+            problems = broken_rules(columns.cells.text, [totals_rule(columns, is_total)], cells.place)
+        columns = Columns(table, columns.cells.where(~is_total), source)
+    if columns.cells.text.is_empty():
+        raise InputError(problems or Problem("there are no rows.", "Fill in the table.", cells.place))
+    if problems := problems + _faults(columns, year, settings):
+        raise InputError(sorted(problems, key=lambda problem: problem.line or 0))
+    warnings += [warning for reading in columns.readings.values() for warning in reading.warnings]
+    warnings += possible_totals(columns) if source.totals != "keep" else []
+    return Outcome({table: columns.frame}, notes=[*columns.notes, *notes], warnings=warnings)
 
 
-def _parsed(name: str, dtype: pl.DataType) -> pl.Expr:
-    """Text as a value of its column's type, or null where it is not one."""
-    text = pl.col(name)
-    if dtype == pl.Date:
-        return pl.when(text.str.len_bytes() == 10).then(text.str.to_date("%Y-%m-%d", strict=False))
-    return text.cast(dtype, strict=False)
+def _until(year: int, columns: Columns) -> Columns:
+    """Without the observations of later years, which must not even settle how a number is written."""
+    if not issubclass(columns.table, ObservedTable) or columns.cells.text.is_empty():
+        return columns
+    cells = columns.cells.where((columns.read("year").values <= year).fill_null(True))
+    if cells.text.is_empty():
+        raise InputError(Problem(f"there are no rows dated {year} or earlier.", "Fill in the table.", cells.place))
+    return Columns(columns.table, cells, columns.source)
 
 
-def _unreadable(name: str, dtype: pl.DataType, parsed: pl.Series) -> Rule:
-    kind, remedy = _EXPECTED[dtype.base_type()]
-    broken = pl.col(name).is_not_null() & pl.lit(parsed.is_null())
-    return Rule(name, broken, pl.format(f'"{{}}" is not {kind}.', shown(name)), remedy)
-
-
-def _unless_told(rule: Rule, told: dict[str, pl.Series]) -> Rule:
-    if rule.column not in told:
-        return rule
-    return Rule(rule.column, rule.broken & ~pl.lit(told[rule.column]), rule.message, rule.remedy)
+def _faults(columns: Columns, year: int, settings: dict[str, Any]) -> list[Problem]:
+    table, frame, faults = columns.table, columns.frame, FirstFaults(columns.cells.place)
+    faults.tell(columns.cells.text, [rule for reading in columns.readings.values() for rule in reading.faults])
+    faults.tell(frame, cell_rules(table, frame))
+    sound = faults.emptied(table.complete(frame))
+    rules = [*key_rules(table, sound), *table.rules(list(columns.types), year, **settings)]
+    return faults.problems + broken_rules(sound, map(faults.unless_told, rules), columns.cells.place)

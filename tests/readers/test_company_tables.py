@@ -8,7 +8,7 @@ HEADER = "claim_id,sex,birth_year,amount\n"
 def test_every_fault_is_listed_once_with_its_line_column_value_and_remedy(project):
     rows = '"two\nlines",male,1950,1\n\nA,x,1950,1\nB,male,2031,inf\nA,male,19x0,-5\nC,female,,NaN\n'
     assert project.with_annuities(HEADER + rows).problems(2024) == [
-        'annuities.csv, line 5, column "sex": "x" is not known. Use one of: female, male.',
+        'annuities.csv, line 5, column "sex": "x" is not known. Use one of: female, male; or set `codes.sex`.',
         'annuities.csv, line 6, column "amount": inf is not a finite number. Give an ordinary number.',
         'annuities.csv, line 6, column "birth_year": 2031 is after the valuation year 2024. '
         "Correct it, or use the register of 31 December 2024.",

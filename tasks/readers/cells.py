@@ -1,0 +1,77 @@
+"""What every kind of file is first read into, and what comes of reading one column of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
+
+import polars as pl
+
+from schemas.table import Rule
+from schemas.validation import shown
+
+LINE = "source_line"
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The rows under a header, as trimmed text. Empty cells are null, and the last column is the line number.
+
+    `stored_as_number` marks, in the columns that have any, the cells that a workbook or Parquet file holds as
+    floating-point numbers. Their text has a decimal point, whatever the typed cells around them have.
+    """
+
+    place: str
+    text: pl.DataFrame
+    stored_as_number: Mapping[str, pl.Series] = field(default_factory=dict)
+    comma_separated: bool = False
+    date_system: int | None = None
+    notes: Sequence[str] = ()
+
+    def is_number(self, name: str) -> pl.Expr:
+        return pl.lit(self.stored_as_number.get(name, False))
+
+    def where(self, kept: pl.Series) -> Self:
+        if kept.all():
+            return self
+        numbers = {name: marks.filter(kept) for name, marks in self.stored_as_number.items()}
+        return replace(self, text=self.text.filter(kept), stored_as_number=numbers)
+
+    def without_empty_rows(self) -> Self:
+        return self.where(self.text.select(pl.any_horizontal(pl.exclude(LINE).is_not_null())).to_series())
+
+    def named(self, positions: Mapping[str, int]) -> Self:
+        """Only the columns at these positions, under their names in the schema."""
+        old = {name: self.text.columns[position] for name, position in positions.items()}
+        numbers = {name: self.stored_as_number[was] for name, was in old.items() if was in self.stored_as_number}
+        text = self.text.select(LINE, **{name: pl.col(was) for name, was in old.items()})
+        return replace(self, text=text.select(*old, LINE), stored_as_number=numbers)
+
+
+class Reading(NamedTuple):
+    """One column's values. A cell that cannot be read is null, and breaks one of the `faults`, which see its text."""
+
+    values: pl.Series
+    faults: Sequence[Rule] = ()
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+def fault(name: str, where: pl.Series, what: str, remedy: str) -> list[Rule]:
+    """The rule that some cells of a column break, if there are any. Its message quotes the cell, and then `what`."""
+    message = pl.concat_str(pl.lit('"'), shown(name), pl.lit(f'" {what}'))
+    return [Rule(name, pl.lit(where), message, remedy)] if where.any() else []
+
+
+def trimmed(text: pl.Expr) -> pl.Expr:
+    stripped = text.str.strip_chars()
+    return pl.when(stripped != "").then(stripped)
+
+
+def number_as_text(number: pl.Expr) -> pl.Expr:
+    """The shortest text that gives the same number back."""
+    return number.cast(pl.String).str.strip_suffix(".0")
+
+
+def setting(input_name: str, written: str) -> str:
+    """A setting as a remedy offers it."""
+    return f"{written} under [inputs.{input_name}]"

@@ -6,14 +6,14 @@ from actuarial.arrays import SEXES, from_grid, to_grid
 from actuarial.life_table import FIRST_OLD_AGE, period_life_table
 from schemas.mortality import Hmd, LifeTables
 from schemas.problems import InputError, Problem
-from schemas.section import Source
+from schemas.sources import HmdSource
 from tasks.catalogue import Input, add_input
 from tasks.readers.hmd import read_hmd
 from tasks.readers.hmd_releases import receive_hmd
 from tasks.step import Outcome
 from tasks.wording import spans
 
-add_input(Input(Hmd, Source, receive_hmd, read_hmd))
+add_input(Input(Hmd, HmdSource, receive_hmd, read_hmd))
 
 
 def life_tables(hmd: pl.DataFrame, first_year: int | None, year: int) -> Outcome:

@@ -48,7 +48,10 @@ class Cells:
 
 
 class Reading(NamedTuple):
-    """One column's values. A cell that cannot be read is null, and breaks one of the `faults`, which see its text."""
+    """One column's values. A cell that cannot be read is null, and breaks one of the `faults`, which see its text.
+
+    Notes go into the lineage and the report, so they name lines and never quote a person's date or amount.
+    """
 
     values: pl.Series
     faults: Sequence[Rule] = ()

@@ -1,7 +1,7 @@
 """Dates and years as people write them. Nothing is assumed of the century, or of the order in 03/04/1960."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import polars as pl
@@ -41,8 +41,8 @@ def find_date_order(cells: Cells, names: Sequence[str], source: TableSource) -> 
         rows = rows.select(LINE, name, _parts(pl.col(name), _YEAR_LAST).struct.unnest())
         day_first, month_first = (pl.col(part).cast(pl.Int64, strict=False) > 12 for part in ("first", "second"))
         telling = rows.filter(day_first != month_first, pl.col("year").str.len_chars() == 4)
-        for line, text, is_day_first in telling.select(LINE, name, day_first).head(1).rows():
-            return DateOrder(is_day_first, f'as "{text}" on line {line} shows')
+        for line, is_day_first in telling.select(LINE, day_first).head(1).rows():
+            return DateOrder(is_day_first, f"as {name} on line {line} shows")
     return DateOrder(None)
 
 
@@ -64,13 +64,14 @@ def read_dates(cells: Cells, name: str, order: DateOrder, source: TableSource, i
         *fault(name, unread, f"is not a date{with_order}.", "Write it like 1960-12-31 or 31.12.1960."),
     ]
     notes, warnings = [], []
-    for written, day in rows.filter("is_dotted").select("text", "date").head(1).rows():
-        notes.append(f'In {name}, dates such as "{written}" are read as {day}.')
-    for written, day in rows.filter("is_count").select("text", "date").head(1).rows():
-        notes.append(f'In {name}, numbers are days in Excel\'s {system} date system: "{written}" is {day}.')
+    if rows["is_dotted"].any() and not source.date_order:
+        notes.append(f"In {name}, dates with points have the day first.")
+    if rows["is_count"].any():
+        example = f"22281 is {_DAY_ZERO[system] + timedelta(22281)}"
+        notes.append(f"In {name}, numbers are read as days in Excel's {system} date system, where {example}.")
         if not (source.date_system or cells.date_system):
             confirm = setting(input_name, "date_system = 1900 or 1904")
-            warnings.append(f"{cells.place}: {notes[-1]} Check that date, and set {confirm}.")
+            warnings.append(f"{cells.place}: {notes[-1]} Check one of the dates, and set {confirm}.")
     if cells.date_system and _looks_swapped(rows):
         warnings.append(
             f"{cells.place}: {name} has dates only where the day is 12 or less, and text elsewhere. "
@@ -104,7 +105,9 @@ def _interpreted(texts: pl.Series, order: DateOrder, source: TableSource, system
 
     first, second, is_dotted = number("last", "first"), number("last", "second"), part("last", "between") == "."
     # Points between the parts mean that the day is first, wherever they are in use.
-    day_first = pl.when(is_dotted).then(source.date_order != "month-first").otherwise(pl.lit(order.day_first, bool))
+    day_first = (
+        pl.when(is_dotted).then(source.date_order != "month-first").otherwise(pl.lit(order.day_first, pl.Boolean))
+    )
     day_first = day_first.fill_null(pl.when(first == second).then(True))
     last_day, last_month = (
         pl.when(day_first).then(one).when(~day_first).then(other) for one, other in ((first, second), (second, first))

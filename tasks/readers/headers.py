@@ -38,6 +38,7 @@ class Headings:
     missing: Callable[[Sequence[str]], list[str]]
     own_headers: Mapping[str, str] = field(default_factory=dict)
     ignored: Sequence[str] = ()
+    remedy: str | None = None  # for a file whose header no setting can mend
 
     def positions(self, header: Sequence[str]) -> dict[str, int]:
         found = {self._names.get(plain(cell)): position for position, cell in enumerate(header) if cell}
@@ -60,9 +61,9 @@ class Headings:
             needed = ", ".join(f'"{self.own_headers.get(name, name)}"' for name in self._lacking([]))
             message = f"no row has the headers {needed}; this one has {_quoted(header.cells)}."
             remedy = f"Check that it is the right file, or {self._mapping(self._lacking([])[0])}."
-            raise InputError(Problem(message, remedy, place, header.line))
+            raise InputError(Problem(message, self.remedy or remedy, place, header.line))
         faults = [*self._missing(header.cells), *self._repeated(header.cells), *self._mistaken(header.cells)]
-        problems = [Problem(message, remedy, place, header.line, column) for column, message, remedy in faults]
+        problems = [Problem(what, self.remedy or remedy, place, header.line, name) for name, what, remedy in faults]
         for row in above:  # sorting a sheet with its header moves the header down among the rows
             cells = [cell for position, cell in enumerate(row.cells) if cell and position in found.values()]
             if self.fit(Row(None, _under(header, row)))[0] and sum(map(_is_number, cells)) * 3 >= len(cells):

@@ -1,119 +1,56 @@
-"""The rows of HMD's period 1x1 files."""
+"""One release of national mortality as a table, with a note of how its country and date are known."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import polars as pl
 
+from actuarial.arrays import total
 from schemas.mortality import Hmd
 from schemas.problems import InputError, Problem
-from schemas.section import Source
-from schemas.table import Rule, no_gaps
-from schemas.validation import broken_rules, shown
-from tasks.readers.hmd_title import DEATHS, EXPOSURES, FEMALE_TABLES
+from schemas.sources import HmdSource
+from tasks.readers.hmd_releases import DATE_IT
+from tasks.readers.hmd_rows import read_rows
+from tasks.readers.hmd_title import DEATHS, STATFIN_TABLES, read_title
+from tasks.readers.statfin import read_statfin
 from tasks.step import Outcome, ReceivedFile
 
-OPEN_AGE = 110
-_COUNT_COLUMNS = ["Year", "Age", "Female", "Male", "Total"]
-_TABLE_COLUMNS = ["Year", "Age", "mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex"]
-_AGAIN = "Download the file again."
+_CRUDE_DEATH_RATES = (0.001, 0.2)  # those of any nation, famine and war included
 
 
-def read_hmd(files: Sequence[ReceivedFile], source: Source, year: int) -> Outcome:
-    """Reads and validates one release of the Human Mortality Database, up to the valuation year."""
-    frames, problems = [], []
+def read_hmd(files: Sequence[ReceivedFile], source: HmdSource, year: int) -> Outcome:
+    """Reads and validates one release of national mortality statistics, up to the valuation year."""
+    outcome, last_year = read_statfin(files[0], year) if files[0].role == STATFIN_TABLES else _read_pair(files, year)
+    release, country = files[0].release, next((file.origin for file in files if file.origin), "An unnamed country")
+    undated = [file for file in files if not read_title(file.data, file.name).release]
+    if release and undated and release.year <= last_year:
+        message = f"it has statistics of {last_year}, so it cannot be of a release of {release}."
+        raise InputError(Problem(message, "Correct `release`, or the name of its folder.", undated[0].name))
+
+    when = f"release of {release}" if release else "release unknown"
+    notes = [f"{country}, {when}: {' and '.join(str(file.role) for file in files)}.", *outcome.notes]
+    if release and undated:
+        whence = "the setting `release`" if source.release else "the name of its folder"
+        notes += [f"{file.name} does not date itself; its release is from {whence}." for file in undated]
+    return replace(outcome, notes=notes, warnings=[*_doubts(files), *outcome.warnings])
+
+
+def _read_pair(files: Sequence[ReceivedFile], year: int) -> tuple[Outcome, int]:
+    frames, last_years, problems = [], [], []
     for file in files:
         try:
-            frames.append(_read_file(file, year))
+            frame, last_year = read_rows(file, year)
+            frames.append(frame)
+            last_years.append(last_year)
         except InputError as error:
             problems += error.problems
     if problems or (problems := _different_years(files, frames)):
         raise InputError(problems)
-    key = Hmd.key()
-    table = frames[0].join(frames[1], on=key) if files[0].role == DEATHS else pl.concat(frames)
-    note = f"{files[0].origin}, release of {files[0].release}: {' and '.join(str(file.role) for file in files)}."
-    return Outcome({Hmd: table.sort(key)}, notes=[note])
-
-
-def _read_file(file: ReceivedFile, year: int) -> pl.DataFrame:
-    counts = file.role in (DEATHS, EXPOSURES)
-    values = ["Female", "Male"] if counts else ["mx", "qx", "ex"]
-    text = _cells(file, _COUNT_COLUMNS if counts else _TABLE_COLUMNS, year)
-    rows = text.select(
-        "source_line",
-        pl.col("Year").cast(pl.Int64, strict=False),
-        pl.col("Age").replace(f"{OPEN_AGE}+", str(OPEN_AGE)).cast(pl.Int64, strict=False),
-        pl.col(values).cast(pl.Float64, strict=False),
-    )
-    problems = broken_rules(text, _cell_rules(rows, values), file.name)
-    if problems or (problems := broken_rules(rows, _grid_rules(), file.name)):
+    table = frames[0].join(frames[1], on=Hmd.key()) if files[0].role == DEATHS else pl.concat(frames)
+    table = table.sort(Hmd.key())
+    if _untitled(files) and (problems := _misnamed(files, table, last_years)):
         raise InputError(problems)
-    rows = rows.rename({"Year": "year", "Age": "age"}).drop("source_line")
-    if not counts:
-        return rows.with_columns(sex=pl.lit("female" if file.role == FEMALE_TABLES else "male"))
-    name = "deaths" if file.role == DEATHS else "exposure"
-    by_sex = rows.unpivot(values, index=["year", "age"], variable_name="sex", value_name=name)
-    return by_sex.with_columns(pl.col("sex").str.to_lowercase())
-
-
-def _cells(file: ReceivedFile, columns: list[str], year: int) -> pl.DataFrame:
-    lines = pl.DataFrame({"text": file.data.decode("utf-8-sig", errors="replace").splitlines()})
-    lines = lines.select(source_line=pl.int_range(1, pl.len() + 1), cells=pl.col("text").str.extract_all(r"\S+"))
-    lines = lines.filter(pl.col("cells").list.len() > 0).slice(1)
-    if lines.is_empty() or lines["cells"][0].to_list() != columns:
-        line = None if lines.is_empty() else lines["source_line"][0]
-        raise InputError(Problem(f"the header is not {' '.join(columns)}.", _AGAIN, file.name, line))
-    cells = pl.col("cells").list
-    text = lines.slice(1).select(
-        "source_line",
-        *(cells.get(index, null_on_oob=True).alias(name) for index, name in enumerate(columns)),
-        width=cells.len(),
-    )
-    text = text.filter((pl.col("Year").cast(pl.Int64, strict=False) <= year).fill_null(True))
-    if text.is_empty():
-        raise InputError(Problem(f"there are no rows dated {year} or earlier.", "Value a later year.", file.name))
-    message = pl.format(f"the row has {{}} cells and the header has {len(columns)}.", "width")
-    if problems := broken_rules(text, [Rule("Year", pl.col("width") != len(columns), message, _AGAIN)], file.name):
-        raise InputError(problems)
-    return text
-
-
-def _cell_rules(rows: pl.DataFrame, values: list[str]) -> list[Rule]:
-    def rule(name: str, sound: pl.Series, wanted: str) -> Rule:
-        missing = (pl.col(name) == ".") & (name in values)
-        return Rule(
-            name, ~pl.lit(sound.fill_null(False)) & ~missing, pl.format(f'"{{}}" is not {wanted}.', shown(name)), _AGAIN
-        )
-
-    return [
-        rule("Year", rows["Year"].is_between(1600, 2400), "a single calendar year"),
-        rule("Age", rows["Age"].is_between(0, OPEN_AGE), f"a single age from 0 to {OPEN_AGE}+"),
-        *(
-            rule(name, rows[name].is_between(0, 1), "a probability")
-            if name == "qx"
-            else rule(name, rows[name].is_finite() & (rows[name] >= 0), "a finite number of at least 0")
-            for name in values
-        ),
-    ]
-
-
-def _grid_rules() -> list[Rule]:
-    """Every year must have each age once."""
-    age = pl.col("Age")
-    first, last = age.min().over("Year"), age.max().over("Year")
-    return [
-        Rule(
-            "Age",
-            ~pl.struct("Year", "Age").is_first_distinct(),
-            pl.format("{} is there twice for {}.", age, "Year"),
-            _AGAIN,
-        ),
-        Rule("Age", (age == first) & (age > 0), pl.format("ages below {} are missing for {}.", age, "Year"), _AGAIN),
-        Rule(
-            "Age", (age == last) & (age < OPEN_AGE), pl.format("ages above {} are missing for {}.", age, "Year"), _AGAIN
-        ),
-        no_gaps("Age", ["Year"], _AGAIN),
-        no_gaps("Year", [], _AGAIN),
-    ]
+    return Outcome({Hmd: table}), max(last_years)
 
 
 def _different_years(files: Sequence[ReceivedFile], frames: list[pl.DataFrame]) -> list[Problem]:
@@ -122,3 +59,38 @@ def _different_years(files: Sequence[ReceivedFile], frames: list[pl.DataFrame]) 
         return []
     message = f"the years here are {first}, and those of {files[1].name} are {second}."
     return [Problem(message, "Download both files again.", files[0].name, column="Year")]
+
+
+def _untitled(files: Sequence[ReceivedFile]) -> list[str]:
+    return [file.name for file in files if not read_title(file.data, file.name).country]
+
+
+def _misnamed(files: Sequence[ReceivedFile], table: pl.DataFrame, last_years: list[int]) -> list[Problem]:
+    """What shows that files without titles are not the pair that their names and their folder make them."""
+    if last_years[0] != last_years[1]:
+        message = f"it ends in {last_years[0]} and {files[1].name} in {last_years[1]}, so they are of two releases."
+    elif files[0].role == DEATHS and not _are_counts(table):
+        message = f"this and {files[1].name} cannot be one nation's deaths and exposures, as their names say."
+    elif files[0].role != DEATHS and _life_expectancy(table, "female") <= _life_expectancy(table, "male"):
+        message = f"by their names, the women here would live no longer than the men in {files[1].name}."
+    else:
+        return []
+    return [Problem(message, "Download both files again, and keep their titles.", files[0].name)]
+
+
+def _are_counts(table: pl.DataFrame) -> bool:
+    lowest, highest = (rate * total(table["exposure"]) for rate in _CRUDE_DEATH_RATES)
+    return lowest < total(table["deaths"]) < highest
+
+
+def _life_expectancy(table: pl.DataFrame, sex: str) -> float:
+    return total(table.filter(sex=sex, age=0)["ex"])
+
+
+def _doubts(files: Sequence[ReceivedFile]) -> Iterator[str]:
+    if untitled := _untitled(files):
+        yield f"Only the names of these files say what they hold, since they have no title: {', '.join(untitled)}."
+    if not any(file.origin for file in files):
+        yield "The country of the mortality statistics is not recorded. Set `country` under [inputs.hmd]."
+    if not files[0].release:
+        yield f"The release of {files[0].name} is not recorded. To record it, {DATE_IT}."

@@ -1,103 +1,124 @@
-"""Choosing one release among HMD files: the newest that is complete, and never a mix."""
+"""Choosing one release of national mortality: the newest that is complete, and never a mix."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from datetime import date
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from schemas.problems import InputError, Problem
-from schemas.section import Source
+from schemas.sources import HmdSource
 from tasks.catalogue import Receipt
 from tasks.planning import Run
-from tasks.readers.hmd_title import DEATHS, EXPOSURES, FEMALE_TABLES, MALE_TABLES, Title, read_title
-from tasks.readers.receiving import receive_file
+from tasks.readers.cells import setting
+from tasks.readers.decoding import decoded
+from tasks.readers.hmd_search import Found, find_files
+from tasks.readers.hmd_title import DEATHS, EXPOSURES, FEMALE_TABLES, MALE_TABLES, STATFIN_TABLES
 from tasks.step import ReceivedFile
+from tasks.wording import some
 
-COUNTS, LIFE_TABLES = (DEATHS, EXPOSURES), (FEMALE_TABLES, MALE_TABLES)
-Release = dict[str, ReceivedFile]
+Roles = tuple[str, ...]
+COUNTS, LIFE_TABLES, STATFIN = (DEATHS, EXPOSURES), (FEMALE_TABLES, MALE_TABLES), (STATFIN_TABLES,)
+DATE_IT = f"put it in a folder named for the date of its release, or set {setting('hmd', 'release = YYYY-MM-DD')}"
 
 
-def receive_hmd(folder: Path, source: Source, run: Run) -> Receipt:
+class Release:
+    """The files of one date or, where they have none, of one folder."""
+
+    def __init__(self, files: Sequence[Found], wanted: Sequence[Roles]) -> None:
+        self.files, self.day = files, files[0].title.release
+        self._held = {file.title.role for file in files}
+        self.roles = min(wanted, key=lambda roles: (not self._held >= set(roles), self._held.isdisjoint(roles)))
+        self.is_complete = self._held >= set(self.roles)
+        self.name = f"release of {self.day}" if self.day else f"undated release ({some(f.name for f in files)})"
+
+    @property
+    def lack(self) -> str:
+        lacking = "period 1x1 " + " and ".join(role for role in self.roles if role not in self._held)
+        has_tables = self._held >= set(LIFE_TABLES) or self._held >= set(STATFIN)
+        return lacking + ", and life tables will not do for one of the mortality bases" * has_tables
+
+    def receive(self) -> list[ReceivedFile]:
+        return [self._the_one(role) for role in self.roles]
+
+    def _the_one(self, role: str) -> ReceivedFile:
+        first, *copies = (file for file in self.files if file.title.role == role)
+        received = first.received()
+        for copy in copies:
+            if decoded(copy.received()).utf8.split() != decoded(received).utf8.split():
+                message = f"this and {first.name} both hold the {role} of one release, and differ."
+                raise InputError(Problem(message, "Keep one of them.", copy.name))
+        return received
+
+
+def receive_hmd(folder: Path, source: HmdSource, run: Run) -> Receipt:
     paths = source.paths(run.year)
-    titled = [(file, read_title(file.data)) for path in paths for file in _files_at(folder, path)]
-    # A folder may hold HMD's other products too. A file that was asked for by name, or a web page, is a mistake.
-    problems = [
-        title.problem(file.name)
-        for file, title in titled
-        if title.is_web_page or (not title.role and file.name in paths)
-    ]
-    problems += _mixed_countries(titled)
-    releases = _by_release(titled, problems)
-    if problems:
+    files = find_files(folder, source, run.year)
+    if problems := [*_mistakes(files, paths), *_mixed_countries(files)]:
         raise InputError(problems)
 
     bases = run.settings.get("mortality").value or {}
-    wanted = [COUNTS] if any(basis.needs_counts for basis in bases.values()) else [COUNTS, LIFE_TABLES]
-    known = sorted((day for day in releases if day <= (run.known_at or date.max)), reverse=True)
-    warnings = [
-        f"{file.name} was passed over: {title.refusal}"
-        for file, title in titled
-        if not title.country and file.name.endswith(".txt")
-    ]
-    for day in known:
-        for roles in wanted:
-            if releases[day].keys() >= set(roles):
-                return Receipt([releases[day][role] for role in roles], warnings)
-        warnings.append(f"The HMD release of {day} was passed over: it lacks {_lacking(releases[day], wanted)}.")
+    wanted = [COUNTS] if any(basis.needs_counts for basis in bases.values()) else [COUNTS, LIFE_TABLES, STATFIN]
+    releases = [Release(each, wanted) for each in _by_release(files)]
+    known = [release for release in releases if not run.known_at or (release.day or date.max) <= run.known_at]
+    complete = [release for release in known if release.is_complete]
+    if not complete:
+        raise InputError(_why_none(files, releases, known, run.known_at, ", ".join(paths)))
+    chosen = complete[0]
+    if not chosen.day and len(complete) > 1:
+        message = f"there is no telling whether the {chosen.name} or the {complete[1].name} is newer."
+        raise InputError(Problem(message, "Name each one's folder for its date, as 2025-06-02.", ", ".join(paths)))
 
-    where = ", ".join(paths)
-    for day in known:
-        message = f"the release of {day} lacks {_lacking(releases[day], wanted)}."
-        problems.append(
-            Problem(message, "Add what is missing, from the same release: releases are never mixed.", where)
-        )
-    if releases and not known:
-        message = f"no release is dated {run.known_at} or earlier; the first is of {min(releases)}."
-        problems.append(Problem(message, "Add an earlier release, or give a later date.", where))
-    problems += [title.problem(file.name) for file, title in titled if not title.role]
-    raise InputError(
-        problems or Problem("there are no HMD files here.", "Add Deaths_1x1.txt and Exposures_1x1.txt.", where)
-    )
+    warnings = [f"{file.name} was passed over: {file.title.refusal}" for file in files if file.title.may_be_wanted]
+    for release in releases:
+        if chosen.day and not release.day:
+            warnings.append(f"The {release.name} was passed over. To use it, {DATE_IT}.")
+        elif release in known[: known.index(chosen)]:
+            warnings.append(f"The HMD {release.name} was passed over: it lacks {release.lack}.")
+    return Receipt(chosen.receive(), warnings)
 
 
-def _files_at(folder: Path, path: str) -> Iterator[ReceivedFile]:
-    if not (folder / path).is_dir():
-        yield receive_file(folder, path)
-        return
-    for found in sorted((folder / path).rglob("*")):
-        inside = found.relative_to(folder / path)
-        if found.is_file() and not any(part.startswith(".") for part in inside.parts):
-            yield receive_file(folder, (path / inside).as_posix())
+def _mistakes(files: Sequence[Found], paths: Sequence[str]) -> Iterator[Problem]:
+    """A folder may hold HMD's other products too. A file that was asked for by name, or a saved login, is a mistake."""
+    for file in files:
+        poses_as_data = file.title.is_web_page and not file.name.lower().endswith((".html", ".htm"))
+        if poses_as_data or (not file.title.role and file.name in paths):
+            yield file.title.problem(file.name)
 
 
-def _mixed_countries(titled: list[tuple[ReceivedFile, Title]]) -> list[Problem]:
-    examples = {title.country: file.name for file, title in reversed(titled) if title.role and title.country}
-    if len(examples) < 2:
-        return []
-    message = f"the files are of several countries ({', '.join(sorted(examples))}), and this is of"
-    return [
-        Problem(f"{message} {country}.", "Keep one country's files.", name, 1)
-        for country, name in sorted(examples.items())
-    ]
+def _mixed_countries(files: Sequence[Found]) -> Iterator[Problem]:
+    examples = {file.title.country: file.name for file in reversed(files) if file.title.role and file.title.country}
+    if len({country.casefold() for country in examples}) > 1:
+        remedy = "Keep one country's files. For those without a title, `country` gives its name as the titles have it."
+        for country, name in sorted(examples.items()):
+            message = f"the files are of several countries ({', '.join(sorted(examples))}), and this is of {country}."
+            yield Problem(message, remedy, name)
 
 
-def _by_release(titled: list[tuple[ReceivedFile, Title]], problems: list[Problem]) -> dict[date, Release]:
-    releases: dict[date, Release] = defaultdict(dict)
-    for file, title in titled:
-        if title.release and title.role:
-            known = replace(file, role=title.role, release=title.release, origin=title.country)
-            first = releases[title.release].setdefault(title.role, known)
-            if first is not known and first.origin == title.country and first.data.split() != file.data.split():
-                message = (
-                    f"this and {first.name} both hold the {title.role} of the release of {title.release}, and differ."
-                )
-                problems.append(Problem(message, "Keep one of them.", file.name))
-        elif title.release:
-            releases.setdefault(title.release, {})
-    return releases
+def _by_release(files: Sequence[Found]) -> list[list[Found]]:
+    """The newest first, and the undated last. A release of which nothing can be read still counts as passed over."""
+    dated: dict[date, list[Found]] = defaultdict(list)
+    undated: dict[PurePosixPath, list[Found]] = defaultdict(list)
+    for file in files:
+        if file.title.release:
+            dated[file.title.release].append(file)
+        elif file.title.role:
+            undated[PurePosixPath(file.name).parent].append(file)
+    return [*(dated[day] for day in sorted(dated, reverse=True)), *undated.values()]
 
 
-def _lacking(release: Release, wanted: list[tuple[str, str]]) -> str:
-    nearest = max(wanted, key=lambda roles: len(release.keys() & set(roles)))
-    return "period 1x1 " + " and ".join(role for role in nearest if role not in release)
+def _why_none(
+    files: Sequence[Found], releases: Sequence[Release], known: Sequence[Release], known_at: date | None, where: str
+) -> Iterator[Problem]:
+    for release in releases:
+        if release in known and any(file.title.role for file in release.files):
+            remedy = "Add what is missing, from the same release: releases are never mixed."
+            dating = "" if release.day else f" If it is of the same release as other files, {DATE_IT}."
+            yield Problem(f"the {release.name} lacks {release.lack}.", remedy + dating, where)
+        elif not release.day:
+            yield Problem(f"the {release.name} may not have been known on {known_at}.", f"To use it, {DATE_IT}.", where)
+    if (days := [release.day for release in releases if release.day]) and not known:
+        message = f"no release is dated {known_at} or earlier; the first is of {min(days)}."
+        yield Problem(message, "Add an earlier release, or give a later date.", where)
+    if not files:
+        yield Problem("there are no HMD files here.", "Add Deaths_1x1.txt and Exposures_1x1.txt.", where)
+    yield from (file.title.problem(file.name) for file in files if not file.title.role)

@@ -37,8 +37,8 @@ def find_decimal_mark(cells: Cells, names: Sequence[str], given: str | None, rem
             marked = typed.filter(pl.col("text").str.contains_any(list(MARKS)))
             tidy = _tidied(pl.col("text")).str.strip_suffix("%")
             point, comma = (tidy.str.contains(_pattern(mark)) for mark in MARKS)
-            for line, text, is_point in marked.with_columns(is_point=point).filter(point != comma).head(1).rows():
-                return DecimalMark("." if is_point else ",", f'as "{text}" on line {line} shows', remedy)
+            for line, is_point in marked.filter(point != comma).select(LINE, point).head(1).rows():
+                return DecimalMark("." if is_point else ",", f"as {name} on line {line} shows", remedy)
     return DecimalMark(None, "", remedy)
 
 

@@ -47,7 +47,7 @@ class Members(InputTable):
     pension: float | None = column(
         "Pension in payment, or a deferred member's pension from retirement age", "currency a year", ge=0, nullable=True
     )
-    count: int | None = column("Like members that the row stands for; 1 without this column", "count", ge=1)
+    count: float | None = column("Like members that the row stands for; 1 without this column", "count", gt=0)
 
     class Config:
         name = "members"

@@ -7,13 +7,13 @@ import numpy as np
 import polars as pl
 
 from actuarial.arrays import sum_by, total
-from actuarial.equalisation import Limits, YearOfBusiness, on_payroll, roll_forward, statutory_limits
-from schemas.equalisation import (
+from actuarial.equalisation.statutory import Limits, YearOfBusiness, on_payroll, roll_forward, statutory_limits
+from schemas.equalisation.insurers import Insurers
+from schemas.equalisation.statutory import (
     EqualisationLines,
     EqualisationReserves,
     EqualisationSettings,
     EqualisationZone,
-    Insurers,
     StatutoryLimits,
     StatutoryLimitSettings,
     TargetZoneSettings,
@@ -21,6 +21,7 @@ from schemas.equalisation import (
 from schemas.problems import InputError, Problem
 from schemas.settings import History
 from tasks.catalogue import model
+from tasks.models.equalisation.positions import position_steps
 from tasks.planning import Run
 from tasks.readers.company_tables import add_company_table
 from tasks.step import Figure, Outcome, Step
@@ -43,6 +44,7 @@ def reserve_steps(settings: EqualisationSettings, run: Run) -> Iterator[Step]:
         rules=run.history("equalisation"),
         year=run.year,
     )
+    yield from position_steps(run)
 
 
 @model("equalisation.statutory_limits", StatutoryLimitSettings, implied=True)

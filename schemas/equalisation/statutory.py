@@ -1,84 +1,12 @@
-"""The statutory equalisation reserve: the insurers' history, the constants of the rules, and the roll-forward."""
+"""The statutory equalisation reserve: the constants of the rules, and the roll-forward."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
-import polars as pl
 from pydantic import Field, model_validator
 
 from schemas.section import Rate, Section, Share
-from schemas.table import LINES, ObservedTable, Rule, Table, column, no_gaps, year_column
-from schemas.validation import shown
-
-
-def _result(line: str) -> Any:
-    return column(f"Underwriting result of the {line} line", "currency")
-
-
-def _flow(what: str, line: str) -> Any:
-    return column(f"{what} of the {line} line", "currency", nullable=True)
-
-
-def _opening(line: str) -> Any:
-    return column(f"Reserve of the {line} line at the end of the company's first year", "currency", nullable=True)
-
-
-class Insurers(ObservedTable):
-    """Payroll and underwriting results by company and year. A line that no company writes can be left out."""
-
-    company: str = column("Name of the insurer", "text")
-    year: int = year_column()
-    payroll: float = column("Insured payroll", "currency", gt=0)
-    modified_payroll: float = column("The small employers' part of the payroll", "currency", ge=0)
-    result_old_age: float | None = _result("old-age")
-    result_disability: float | None = _result("disability")
-    result_unemployment: float | None = _result("unemployment")
-    result_premium_loss: float | None = _result("premium-loss")
-    claims_old_age: float | None = _flow("Claims", "old-age")
-    claims_disability: float | None = _flow("Claims", "disability")
-    claims_unemployment: float | None = _flow("Claims", "unemployment")
-    claims_premium_loss: float | None = _flow("Claims", "premium-loss")
-    premium_old_age: float | None = _flow("Premium", "old-age")
-    premium_disability: float | None = _flow("Premium", "disability")
-    premium_unemployment: float | None = _flow("Premium", "unemployment")
-    premium_premium_loss: float | None = _flow("Premium", "premium-loss")
-    reserve_old_age: float | None = _opening("old-age")
-    reserve_disability: float | None = _opening("disability")
-    reserve_unemployment: float | None = _opening("unemployment")
-    reserve_premium_loss: float | None = _opening("premium-loss")
-
-    class Config:
-        name = "insurers"
-        unique = ("company", "year")
-
-    @classmethod
-    def lines(cls, present: Sequence[str]) -> list[str]:
-        """The lines of business that a file with these columns has."""
-        return [line for line in LINES if f"result_{line}" in present or f"reserve_{line}" in present]
-
-    @classmethod
-    def missing_columns(cls, present: Sequence[str]) -> list[str]:
-        needed = (f"{what}_{line}" for line in cls.lines(present) or LINES for what in ("result", "reserve"))
-        return super().missing_columns(present) + [name for name in needed if name not in present]
-
-    @classmethod
-    def rules(cls, present: Sequence[str], year: int, **settings: Any) -> Iterator[Rule]:
-        yield Rule(
-            "modified_payroll",
-            pl.col("modified_payroll") > pl.col("payroll"),
-            pl.format("{} is more than the whole payroll, {}.", shown("modified_payroll"), shown("payroll")),
-            "Give the small employers' part of the payroll.",
-        )
-        yield no_gaps("year", ["company"], "Add a row for each year that the company was in business.")
-        first_row = pl.col("year") == pl.col("year").min().over("company")
-        for line in cls.lines(present):
-            yield Rule(
-                f"reserve_{line}",
-                first_row & pl.col(f"reserve_{line}").is_null() & pl.col("company").is_not_null(),
-                pl.format("the cell is empty, and {} is the first year of {}.", "year", "company"),
-                "Give the balance at the end of that year, or 0.",
-            )
+from schemas.table import LINES, Table, column, year_column
 
 
 class EqualisationSettings(Section):

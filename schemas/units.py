@@ -18,13 +18,15 @@ Unit = Literal[
     "share of payroll",
     "number",
 ]
+MONEY = ("currency", "currency a year")
+PERCENTAGES = ("fraction", "share of payroll")
 
 
 def format_figure(value: float, unit: str | None = None) -> str:
     """Rounded for reading. CSV and JSON carry full precision."""
-    if unit in ("currency", "currency a year"):
+    if unit in MONEY:
         return f"{value:z,.2f}"
-    if unit in ("fraction", "share of payroll"):
+    if unit in PERCENTAGES:
         return f"{value:z.3%}"
     if unit == "calendar year":
         return f"{value:.7g}"

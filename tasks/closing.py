@@ -16,6 +16,7 @@ from tasks.execution import Execution, Performer, Workspace
 from tasks.fingerprints import run_fingerprint, running_code
 from tasks.planning import Run, make_plan
 from tasks.project_file import line_of, parse_project_file, read_project_file
+from tasks.report import reports_of_run
 from tasks.step import ReceivedFile
 from warehouse import database
 from warehouse.files import Access
@@ -26,13 +27,17 @@ from warehouse.record import Record
 
 @dataclass(frozen=True)
 class RunResult:
-    """What a run gave. `new` is False when the same inputs, assumptions and code had given `version` already."""
+    """What a run gave. `new` is False when the same inputs, assumptions and code had given `version` already.
+
+    `reports` are the paths of the HTML report and the workbook, without any that could not be written.
+    """
 
     version: str
     new: bool
     made_up: bool
     key_figures: pl.DataFrame = field(repr=False)
     warnings: list[str] = field(repr=False)
+    reports: list[Path] = field(default_factory=list, repr=False)
 
 
 class Closing:
@@ -73,7 +78,7 @@ class Closing:
         contents |= {self.record.table_path(digest): data for digest, data in execution.workspace.parquet.items()}
         return publish(self.record, self._draft(execution), contents, self.access)
 
-    def finish(self, manifest: Manifest, new: bool) -> RunResult:
+    def finish(self, manifest: Manifest, new: bool, *, reports: bool = True) -> RunResult:
         """Makes the version its year's current one, and brings what is derived from the record up to date."""
         make_current(self.record, manifest, self.access)
         warnings = list(
@@ -83,15 +88,16 @@ class Closing:
             database.refresh(self.record, self.access)
         except RecordError as error:
             warnings.append(f"{error}. The version is published, and `vastuu sql` sees it.")
+        paths, failures = reports_of_run(self.record, manifest, self.access, new) if reports else ([], [])
         has_figures = KeyFigures.table_name() in manifest.table_names
         figures = self.record.table(manifest, "key_figures") if has_figures else pl.DataFrame(schema=KeyFigures.types())
-        return RunResult(manifest.version, new, manifest.made_up, figures, warnings)
+        return RunResult(manifest.version, new, manifest.made_up, figures, warnings + failures, paths)
 
-    def complete(self, perform: Performer | None = None) -> RunResult:
+    def complete(self, perform: Performer | None = None, *, reports: bool = True) -> RunResult:
         """The whole closing."""
         if unchanged := self.unchanged():
-            return self.finish(unchanged, new=False)
-        return self.finish(*self.publish(self.calculate(perform)))
+            return self.finish(unchanged, new=False, reports=reports)
+        return self.finish(*self.publish(self.calculate(perform)), reports=reports)
 
     def _draft(self, execution: Execution) -> Manifest:
         project = self.plan.run.setting("project").value

@@ -72,7 +72,7 @@ class Scratch:
         return Project(self.folder)
 
     def run(self, year, known_at=None):
-        self.last = Closing(self.folder, year, known_at).complete()
+        self.last = Closing(self.folder, year, known_at).complete(reports=False)
         return self.last
 
     def table(self, name):

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import polars as pl
+import polars.selectors as cs
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -15,6 +16,8 @@ from schemas.units import format_figure
 
 MOST_ROWS_SHOWN = 200
 UNLIMITED_WIDTH = 10_000
+STARTS_A_FORMULA = r"^(\s*[-+=@－＋＝＠](?s:.)|[\t\r])"
+NUMBER = r"^[-+]([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?$"
 
 
 def remark(text: str) -> None:
@@ -23,7 +26,7 @@ def remark(text: str) -> None:
 
 def print_table(frame: pl.DataFrame, form: str, units: Mapping[str, str] = {}) -> None:
     if form == "csv":
-        sys.stdout.write(frame.write_csv())
+        sys.stdout.write(_without_formulas(frame).write_csv())
     elif form == "json":
         print(frame.write_json())
     else:
@@ -36,11 +39,11 @@ def print_warnings(warnings: Sequence[str]) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """A bar on a terminal, which clears itself; a line for each step elsewhere."""
+def progress_bar(logged: bool = True) -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal, which clears itself. Elsewhere a line for each step, if `logged`."""
     console = Console(stderr=True)
     if not console.is_terminal:
-        yield lambda doing, done, total: remark(f"[{done}/{total}] {doing}")
+        yield lambda doing, done, total: remark(f"[{done}/{total}] {doing}") if logged else None
         return
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn
 
@@ -48,6 +51,18 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("reading the inputs", total=None)
         yield lambda doing, done, total: bar.update(task, description=doing, completed=done, total=total)
+
+
+def _without_formulas(frame: pl.DataFrame) -> pl.DataFrame:
+    """An apostrophe before each heading and cell of text that a spreadsheet would run as a formula."""
+
+    def as_text(cells: pl.Series) -> pl.Series:
+        runs = cells.str.contains(STARTS_A_FORMULA) & ~cells.str.contains(NUMBER)
+        return ("'" + cells).zip_with(runs, cells).alias(cells.name) if runs.any() else cells
+
+    text = frame.select(cs.string(include_categorical=True) | cs.enum()).cast(pl.String)
+    headings = dict(zip(frame.columns, as_text(pl.Series(frame.columns, dtype=pl.String)), strict=True))
+    return frame.with_columns(as_text(column) for column in text).rename(headings)
 
 
 def _print_for_reading(frame: pl.DataFrame, units: Mapping[str, str]) -> None:

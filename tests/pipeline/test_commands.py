@@ -1,8 +1,15 @@
+import csv
+import io
 import json
+import re
+from pathlib import Path
 
+import polars as pl
 import pytest
+from reports import Page
 from scratch import CLAIMS, Scratch, made_up_hmd
 
+from vastuu.display import print_table
 from vastuu.examples.annuities import claims
 
 
@@ -64,7 +71,12 @@ def test_the_template_runs_once_it_is_filled_in_and_is_never_written_over(tmp_pa
 
 
 def test_the_demo_is_labelled_as_made_up_wherever_it_shows(tmp_path, vastuu):
-    assert "Made-up data" in vastuu("demo", tmp_path).out
+    demo = vastuu("demo", tmp_path)
+    assert "Made-up data" in demo.out
+    assert len((demo.out + demo.err).splitlines()) <= 24
+    page = Page(Path(re.search("Report: (.*)", demo.out)[1]))
+    assert all("Made-up data" in page.sections[part] for part in ("head", "top"))
+    assert "Version 2023.1" in page.sections["why-they-moved"]
     for words in (
         ["show", "key_figures", "--year", 2024],
         ["explain", "annuity_reserve", "--year", 2024],
@@ -75,3 +87,24 @@ def test_the_demo_is_labelled_as_made_up_wherever_it_shows(tmp_path, vastuu):
     assert all(text.startswith("Made-up Land") for text in made_up_hmd().values())
     at_birth = Scratch(tmp_path).api.table("life_tables", year=2024).filter(year=2024, age=0)["ex"]
     assert at_birth.is_between(77, 88).all()
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =A1", "\t1", "＝A1", "=\nA1"])
+def test_csv_marks_as_text_what_a_spreadsheet_would_run(text, capsys):
+    frame = pl.DataFrame({text: [text, None]}).with_columns(kind=pl.col(text).cast(pl.Categorical))
+    print_table(frame, "csv")
+    marked = f"'{text}"
+    assert list(csv.reader(io.StringIO(capsys.readouterr().out))) == [[marked, "kind"], [marked, marked], ["", ""]]
+
+
+def test_csv_leaves_numbers_and_ordinary_identifiers_as_they_are(capsys):
+    frame = pl.DataFrame({"text": ["007", "A-1", "-0.5", "+1e-3", "-", "a=b", "[1, 2]"], "number": -1.5})
+    print_table(frame, "csv")
+    assert capsys.readouterr().out == frame.write_csv()
+
+
+def test_a_formula_in_an_input_is_text_in_csv_and_unchanged_in_json(project, vastuu):
+    project.with_annuities(CLAIMS.replace("F40", "=A1")).run(2012)
+    words = ("show", "annuity_reserves", "--year", 2012, "--project", project.folder, "--format")
+    assert "\n'=A1," in vastuu(*words, "csv").out
+    assert '"=A1"' in vastuu(*words, "json").out

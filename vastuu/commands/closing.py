@@ -1,15 +1,33 @@
 """Commands that start a project and run it."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
+import polars as pl
 import typer
 
 from schemas.problems import PROJECT_FILE
-from vastuu.commands import Format, FormatOption, KnownAtOption, ProjectOption, YearOption, app
+from vastuu.commands import (
+    Format,
+    FormatOption,
+    KnownAtOption,
+    OfVersionOption,
+    OfYearOption,
+    ProjectOption,
+    YearOption,
+    app,
+    chosen_version,
+)
+from vastuu.commands.reading import PANEL as READING_PANEL
+from vastuu.commands.reading import remark_on
 from vastuu.display import print_table, print_warnings, progress_bar, remark
 from vastuu.project import Project
 from warehouse.manifest import MADE_UP
+
+if TYPE_CHECKING:
+    from tasks.closing import RunResult
 
 PANEL = "Start and run"
 FolderArgument = Annotated[Path | None, typer.Argument(metavar="DIR", help="The folder to write.", show_default=False)]
@@ -19,12 +37,16 @@ FolderOption = Annotated[Path | None, typer.Option("--project", metavar="DIR", h
 @app.command(rich_help_panel=PANEL)
 def demo(folder: FolderArgument = None, project: FolderOption = None) -> None:
     """Write an example project of made-up data (by default in vastuu-demo), and run it."""
+    from tasks.report.sections import headlines
     from vastuu.examples import DEMO_YEAR
 
     folder = folder or project or Path("vastuu-demo")
-    with progress_bar() as progress:  # the year before too, so that there is something to compare with
-        Project.demo(folder).run(DEMO_YEAR - 1, progress=progress)
-    run(DEMO_YEAR, project=folder)
+    example = Project.demo(folder)
+    with progress_bar(logged=False) as progress:
+        example.run(DEMO_YEAR - 1, progress=progress)  # so that there is something to compare with
+        result = example.run(DEMO_YEAR, progress=progress)
+    figures = result.key_figures.filter(pl.col("figure").is_in(headlines(result.key_figures["figure"])))
+    _print_result(replace(result, key_figures=figures), Format.TABLE)
     remark(f'Next: vastuu explain annuity_reserve --year {DEMO_YEAR} --project "{folder}"')
 
 
@@ -53,6 +75,20 @@ def run(
     """Value a year and publish it as a version."""
     with progress_bar() as progress:
         result = Project(project).run(year, known_at=known_at.date() if known_at else None, progress=progress)
+    _print_result(result, form)
+
+
+@app.command(rich_help_panel=READING_PANEL)
+def report(year: OfYearOption = None, version: OfVersionOption = None, project: ProjectOption = Path()) -> None:
+    """Write a version's HTML report and Excel workbook afresh, with every table that Excel can hold."""
+    from tasks.report import write_reports
+
+    opened, manifest = Project(project), chosen_version(project, year, version)
+    _print_paths(write_reports(opened._record, manifest, opened._access), print)
+    remark_on(project, manifest)
+
+
+def _print_result(result: "RunResult", form: Format) -> None:
     say = print if form == Format.TABLE else remark
     same = f"Version {result.version} has these inputs, assumptions and code already; nothing new is published."
     say(f"Published version {result.version}." if result.new else same)
@@ -60,3 +96,9 @@ def run(
         say(MADE_UP)
     print_table(result.key_figures, form)
     print_warnings(result.warnings)
+    _print_paths(result.reports, say)
+
+
+def _print_paths(paths: Sequence[Path], say: Callable[[str], None]) -> None:
+    for path in paths:
+        say(f"{'Report' if path.suffix == '.html' else 'Workbook'}: {path}")

@@ -1,0 +1,130 @@
+"""What a model's section is made of. These say what to show, and know nothing of HTML or matplotlib."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import polars as pl
+
+from tasks.report.published import Published
+
+INK, GREY = "#1c2733", "#8a949e"
+BLUE, ORANGE, TEAL, PLUM, OLIVE, RED = "#1f5a96", "#d1791d", "#1b8f85", "#8d4f9e", "#7d8a2a", "#b8403a"
+PALETTE = (BLUE, ORANGE, TEAL, PLUM, OLIVE, RED)
+
+Values = pl.Series | Sequence[float]
+Stroke = Literal["solid", "dashed", "dotted", "points"]
+
+
+class Line(NamedTuple):
+    label: str
+    x: Values
+    y: Values
+    colour: str = BLUE
+    stroke: Stroke = "solid"
+
+
+class Band(NamedTuple):
+    label: str
+    x: Values
+    low: Values
+    high: Values
+    colour: str = BLUE
+    opacity: float = 0.16
+
+
+class Bars(NamedTuple):
+    label: str
+    x: Values
+    y: Values
+    colour: str = BLUE
+    opacity: float = 1.0
+
+
+class Upright(NamedTuple):
+    """A vertical line across the panel."""
+
+    label: str
+    x: float
+    colour: str = INK
+    stroke: Stroke = "solid"
+
+
+Mark = Line | Band | Bars | Upright
+
+
+class Axis(NamedTuple):
+    """Money is counted in thousands or millions, and a fraction is in per cent; the label is told so."""
+
+    label: str
+    unit: str = "number"
+    log: bool = False
+    from_zero: bool = False
+
+
+AGE, YEAR = Axis("Age", "years"), Axis("Year", "calendar year")
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`panels` holds the marks of each panel under its title. Marks with one label have one entry in the legend."""
+
+    title: str
+    x: Axis
+    y: Axis
+    panels: Mapping[str, Sequence[Mark]]
+    note: str = ""
+    same_scale: bool = True
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table. `headings` chooses its columns; those that the frame lacks, or has no value in, are left out."""
+
+    title: str
+    frame: pl.DataFrame
+    headings: Mapping[str, str]
+    units: Mapping[str, str] = field(default_factory=dict)
+    note: str = ""
+    ends_in_total: bool = False
+
+
+class Topic(NamedTuple):
+    """A model's section. It has the key figures and notes of the steps named in `steps`, and of those under them.
+
+    `headlines` names the figures that may go on the front page, the most important first, each with a short label.
+    """
+
+    title: str
+    steps: Sequence[str]
+    blocks: Callable[[Published], Iterable[Chart | Listing]]
+    headlines: Mapping[str, str] = {}
+
+
+def styles(names: Iterable[str]) -> dict[str, tuple[str, Stroke]]:
+    """A colour and a stroke for each name, so that as many as eighteen lines can be told apart."""
+    strokes: list[Stroke] = ["solid", "dashed", "dotted"]
+    return {
+        name: (PALETTE[place % len(PALETTE)], strokes[place // len(PALETTE) % len(strokes)])
+        for place, name in enumerate(dict.fromkeys(names))
+    }
+
+
+def groups(frame: pl.DataFrame, column: str) -> dict[str, pl.DataFrame]:
+    """The rows of each value of a column, in the order in which the values first come."""
+    return {str(rows[column][0]): rows for rows in frame.partition_by(column, maintain_order=True)}
+
+
+def by_sex(frame: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """The rows of each sex, under the title of its panel."""
+    return {sex.capitalize(): rows for sex, rows in groups(frame.sort("sex", maintain_order=True), "sex").items()}
+
+
+def in_words(name: str) -> str:
+    """One of Vastuu's own names, for a reader: "Old age" for `old_age`."""
+    return name.replace("_", " ").capitalize()
+
+
+def worded(frame: pl.DataFrame, *columns: str) -> pl.DataFrame:
+    """The frame with Vastuu's own names in these columns written for a reader."""
+    return frame.with_columns(pl.Series(name, [in_words(each) for each in frame[name]], pl.String) for name in columns)

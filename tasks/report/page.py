@@ -1,0 +1,117 @@
+"""The report: one HTML file, which loads nothing and runs nothing."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from tasks.report.blocks import Chart, Listing, Mark, Topic
+from tasks.report.citations import citations
+from tasks.report.drawing import svg
+from tasks.report.movements import Comparison, compared, waterfalls
+from tasks.report.numbers import in_brief, written
+from tasks.report.published import Published
+from tasks.report.sections import LABELS, TOPICS, headlines, topic_of
+from tasks.report.tracing import assumptions_by_section, lineages
+from warehouse.lineage import as_text
+from warehouse.manifest import MADE_UP, StepRecord
+
+MOST_ROWS = 60
+MOST_WATERFALLS = 3
+
+
+class Section(NamedTuple):
+    title: str
+    blocks: list[Chart | Listing]
+    steps: list[StepRecord]
+
+
+class Cells(NamedTuple):
+    """A listing, written out. `numeric` says which columns to set to the right."""
+
+    headings: list[str]
+    numeric: list[bool]
+    rows: list[tuple[str, ...]]
+    left_out: int
+
+
+def render(version: Published) -> bytes:
+    environment = Environment(
+        loader=PackageLoader("tasks.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"as_text": as_text, "cells": _cells, "legend": _legend, "svg": _svg, "anchor": _anchor}
+    environment.tests["chart"] = lambda block: isinstance(block, Chart)
+    front = headlines(version.figures)
+    falls, why_none = waterfalls(version, front[:MOST_WATERFALLS])
+    page = environment.get_template("report.html").render(
+        version=version,
+        manifest=version.manifest,
+        earlier=version.earlier.manifest if version.earlier else None,
+        made_up=MADE_UP,
+        labels=LABELS,
+        headlines=[(compared(version, name), *_in_brief(version, name)) for name in front],
+        key_figures=_key_figures(version),
+        waterfalls=falls,
+        why_no_waterfalls=why_none,
+        sections=[section for topic in TOPICS for section in _section(version, topic)],
+        other_steps=[step for step in version.manifest.steps if not topic_of(step.name)],
+        lineages=list(lineages(version)),
+        assumptions=assumptions_by_section(version),
+        citations=list(citations(version.manifest)),
+    )
+    return page.encode(errors="backslashreplace")
+
+
+def _in_brief(version: Published, figure: str) -> tuple[str, str]:
+    return in_brief(version.figures[figure]["value"], version.figures[figure]["unit"])
+
+
+def _key_figures(version: Published) -> dict[str, list[Comparison]]:
+    """By model, in the order of the sections."""
+    grouped: dict[str, list[Comparison]] = {title: [] for title in (*(topic.title for topic in TOPICS), "Other")}
+    for step in version.manifest.steps:
+        topic = topic_of(step.name)
+        grouped[topic.title if topic else "Other"] += [compared(version, figure) for figure in step.figures]
+    return {title: figures for title, figures in grouped.items() if figures}
+
+
+def _section(version: Published, topic: Topic) -> Iterator[Section]:
+    if steps := [step for step in version.manifest.steps if topic_of(step.name) is topic]:
+        blocks = [block for block in topic.blocks(version) if _shows_something(block)]
+        yield Section(topic.title, blocks, steps)
+
+
+def _shows_something(block: Chart | Listing) -> bool:
+    return any(block.panels.values()) if isinstance(block, Chart) else not block.frame.is_empty()
+
+
+def _cells(listing: Listing) -> Cells:
+    frame = listing.frame.head(MOST_ROWS)
+    names = [name for name in listing.headings if name in frame.columns and frame[name].null_count() < frame.height]
+    columns = [written(frame[name], listing.units.get(name)) for name in names]
+    return Cells(
+        headings=[listing.headings[name] for name in names],
+        numeric=[frame[name].dtype.is_numeric() for name in names],
+        rows=list(zip(*columns, strict=True)),
+        left_out=listing.frame.height - frame.height,
+    )
+
+
+def _legend(chart: Chart) -> list[tuple[str, Mark]]:
+    """The kind of each labelled mark, and the mark."""
+    marks = {mark.label: mark for panel in chart.panels.values() for mark in panel if mark.label}
+    return [(getattr(mark, "stroke", "area"), mark) for mark in marks.values()]
+
+
+def _svg(chart: Chart) -> Markup:
+    return Markup(svg(chart))  # matplotlib has escaped the text in it
+
+
+def _anchor(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower())

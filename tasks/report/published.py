@@ -1,0 +1,106 @@
+"""A published version, as the report and the workbook read it."""
+
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+
+from schemas.assumptions import Assumption
+from warehouse.lineage import any_table
+from warehouse.manifest import Event, Manifest, StoredTable
+from warehouse.record import Record
+from warehouse.versions import approvals, standing
+
+MOST_ROWS_OF_A_RUN = 300_000
+
+
+class Published:
+    """With `quick`, as in a run, whatever takes time in proportion to a very long table is left to `vastuu report`."""
+
+    def __init__(self, record: Record, manifest: Manifest, quick: bool = False) -> None:
+        self.record, self.manifest, self.quick = record, manifest, quick
+        self.year = manifest.year
+        self.read_at = datetime.now(UTC)
+        self._tables: dict[str, pl.DataFrame] = {}
+
+    def has(self, table: str) -> bool:
+        return self.rows(table) > 0
+
+    def parts(self, table: str) -> list[StoredTable]:
+        return [part for _, part in self.manifest.parts(table)]
+
+    def rows(self, table: str) -> int:
+        return sum(part.rows for part in self.parts(table))
+
+    def is_slow(self, table: str) -> bool:
+        return self.quick and self.rows(table) > MOST_ROWS_OF_A_RUN
+
+    def table(self, name: str) -> pl.DataFrame:
+        if name not in self._tables:
+            self._tables[name] = any_table(self.record, self.manifest, name)
+        return self._tables[name]
+
+    def units(self, table: str) -> dict[str, str]:
+        return {column.name: column.unit for part in self.parts(table) for column in part.columns}
+
+    def setting(self, key: str) -> Any:
+        """The value in force in the valuation year, or None if no step used it."""
+        entries = [each for each in self.assumptions if each.key == key]
+        return entries[-1].value if entries else None
+
+    @cached_property
+    def figures(self) -> dict[str, dict[str, Any]]:
+        """The rows of `key_figures`, by name."""
+        rows = self.table("key_figures").to_dicts() if self.has("key_figures") else []
+        return {row["figure"]: row for row in rows}
+
+    @cached_property
+    def assumptions(self) -> list[Assumption]:
+        """Each once, in the order of the steps, with the entries of a dated history together and the oldest first."""
+        by_key: dict[str, dict[tuple[bool, int], Assumption]] = {}
+        for step in self.manifest.steps:
+            for each in step.assumptions:
+                by_key.setdefault(each.key, {})[not each.default, each.from_year or 0] = each
+        return [entries[start] for entries in by_key.values() for start in sorted(entries)]
+
+    @cached_property
+    def approval(self) -> Event | None:
+        """The approval that stands, if it is of this version."""
+        latest = approvals(self.record).get(self.year)
+        return latest if latest and latest.version == self.manifest.version else None
+
+    @cached_property
+    def earlier(self) -> "Published | None":
+        """Last year's version: the one that balances were carried from, else the approved one, else the current."""
+        approval = approvals(self.record).get(self.year - 1)
+        name = self.manifest.carried_from or (approval.version if approval else None)
+        manifest = self.record.manifest(name) if name else self.record.current(self.year - 1)
+        return Published(self.record, manifest, self.quick) if manifest else None
+
+    @property
+    def cautions(self) -> list[str]:
+        """Reasons why this may not be the version to sign."""
+        version, current = self.manifest.version, self.record.find(self.year).version
+        superseded = f"Version {version} is superseded: the latest run of {self.year} gave version {current}."
+        return [*standing(self.record, self.manifest), *[superseded] * (current != version)]
+
+    @property
+    def facts(self) -> dict[str, str]:
+        """What the version is, who made it and with what."""
+        manifest, approval = self.manifest, self.approval
+        approved = approval and ". ".join(filter(None, [f"{approval.by}, {approval.created:%Y-%m-%d}", approval.note]))
+        facts = {
+            "Version": manifest.version,
+            "Valuation date": f"31 December {self.year}",
+            "Published": f"{manifest.created:%Y-%m-%d %H:%M} UTC by {manifest.user}",
+            "Approved": approved or f"Not as of {self.read_at:%Y-%m-%d %H:%M} UTC",
+            "Balances carried from": manifest.carried_from and f"Version {manifest.carried_from}",
+            "Mortality data known at": manifest.known_at and str(manifest.known_at),
+            "Fingerprint": manifest.fingerprint,
+            "Program": f"Vastuu {manifest.code.version} on {manifest.platform}",
+            "Code SHA-256": manifest.code.sha256,
+            "Libraries": ", ".join(f"{name} {number}" for name, number in manifest.code.libraries.items()),
+            "This file was written": f"{self.read_at:%Y-%m-%d %H:%M} UTC",
+        }
+        return {name: fact for name, fact in facts.items() if fact}

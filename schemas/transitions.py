@@ -1,16 +1,16 @@
 """Transitions between states: the company's experience, and the intensities derived from it."""
 
 from collections.abc import Iterator, Sequence
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 import polars as pl
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from schemas.section import AgeRange, Section, Sex, Year
+from schemas.adjustments import LIVING_STATES, AnyAdjustment
+from schemas.section import Section, Year
 from schemas.table import STATES, ObservedTable, Rule, Table, age_column, column, no_gaps, sex_column, year_column
 from schemas.validation import shown
 
-LIVING_STATES = STATES[:-1]
 EXITS = [f"to_{state}" for state in STATES]
 
 
@@ -64,30 +64,6 @@ class Experience(ObservedTable):
         yield no_gaps("age", ["year", "sex", "state"], "Add a row for each age, with zeros if nobody was there.")
 
 
-def _a_transition(text: str) -> str:
-    leaves, _, enters = (part.strip() for part in text.partition("->"))
-    if leaves not in LIVING_STATES or enters not in STATES or leaves == enters:
-        raise ValueError(f'"{text}" is not a transition. Write it as "active->disabled", from: {", ".join(STATES)}')
-    return f"{leaves}->{enters}"
-
-
-Transition = Annotated[str, AfterValidator(_a_transition)]
-
-
-class Scale(Section):
-    """Multiplies the probability of one transition."""
-
-    kind: Literal["scale"]
-    transition: Transition
-    """Written as `"active->disabled"`."""
-    factor: float = Field(ge=0)
-    """The multiplier."""
-    ages: AgeRange | None = None
-    """First and last age to adjust. By default, all."""
-    sex: Sex | None = None
-    """The sex to adjust. By default, both."""
-
-
 class IntensitySettings(Section):
     """Transition probabilities and intensities from the company's experience."""
 
@@ -97,7 +73,7 @@ class IntensitySettings(Section):
     """First year to pool. By default, two years before the last."""
     last_year: Year | None = None
     """Last year to pool. By default, the last that was observed."""
-    adjustments: list[Scale] = Field(default_factory=list)
+    adjustments: list[AnyAdjustment] = Field(default_factory=list)
     """Applied to the probabilities in the order listed."""
 
     @model_validator(mode="after")
@@ -120,8 +96,46 @@ class TransitionIntensities(Table):
     crude_intensity: float = column("Intensity before adjustments; empty if all left", "per year", ge=0, nullable=True)
     probability: float = column("Probability of the move within a year", "probability", ge=0, le=1)
     intensity: float = column("Constant force of the move; empty if all leave", "per year", ge=0, nullable=True)
+    crude_lower: float = column("Lower 95% confidence limit of the crude probability", "probability", ge=0, le=1)
+    crude_upper: float = column("Upper 95% confidence limit of the crude probability", "probability", ge=0, le=1)
+    lower: float = column("Lower 95% confidence limit of the probability", "probability", ge=0, le=1)
+    upper: float = column("Upper 95% confidence limit of the probability", "probability", ge=0, le=1)
+    adjusted_exposure: float = column("The exposure after any gross-up", "count", gt=0)
     adjustments: str = column("The adjustments that changed the row, with their reasons", "text", nullable=True)
 
     class Config:
         name = "transition_intensities"
         unique = ("sex", "age", "from_state", "to_state")
+
+
+class ExpectedDeaths(Table):
+    """The deaths of the pooled years of experience, beside those that each mortality basis expects."""
+
+    basis: str = column("Name of the basis", "text")
+    year: int = year_column()
+    sex: str = sex_column()
+    age: int = age_column()
+    state: str = column("State that the people were in", "text", isin=LIVING_STATES)
+    actual: float = column("Deaths observed", "count", ge=0)
+    expected: float = column("Deaths expected on the basis, with its multiplier", "count", ge=0)
+
+    class Config:
+        name = "mortality_expected_deaths"
+        unique = ("basis", "year", "sex", "age", "state")
+
+
+class ActualToExpected(Table):
+    """Actual against expected deaths, over all ages and the pooled years of experience."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    state: str = column("State that the people were in", "text", isin=LIVING_STATES)
+    actual: float = column("Deaths observed", "count", ge=0)
+    expected: float = column("Deaths expected on the basis, with its multiplier", "count", gt=0)
+    ratio: float = column("Actual over expected", "number", ge=0)
+    lower: float = column("Lower 95% confidence limit of the ratio", "number", ge=0)
+    upper: float = column("Upper 95% confidence limit of the ratio", "number", ge=0)
+
+    class Config:
+        name = "mortality_actual_to_expected"
+        unique = ("basis", "sex", "state")

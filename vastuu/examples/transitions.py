@@ -33,10 +33,18 @@ def experience(last_year: int) -> pl.DataFrame:
 EXAMPLE = Example(
     order=40,
     inputs={"experience": ("made-up-experience.csv", experience)},
-    headers={"experience": ",".join(["year,sex,age,state,exposure", *EXITS])},
+    headers={
+        "experience": ",".join(["year,sex,age,state,exposure", *EXITS]),
+        "reference_transitions": "sex,age,from_state,to_state,probability",
+    },
     demo="""
 [intensities]
 exposure = "initial"
+
+[[intensities.adjustments]]
+kind = "smooth"
+transition = "active->disabled"
+reason = "Few events at the young ages"
 
 [[intensities.adjustments]]
 kind = "scale"
@@ -54,5 +62,9 @@ reason = "Long-run fall in disability incidence"
 # transition = "active->disabled"
 # factor = 0.85
 # reason = "Long-run fall in disability incidence"
+
+# [[intensities.adjustments]]
+# kind = "smooth"  # the other kinds are "gross-up", "cap", "move" and "raise-age-limit"
+# transition = "active->dead"
 """,
 )

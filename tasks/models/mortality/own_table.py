@@ -53,7 +53,7 @@ def _as_mortality(rows: pl.DataFrame, key: str) -> Mortality:
     holes = ~known & _from_the_first(known) & _from_the_first(known[..., ::-1])[..., ::-1]
     if ages := _in_any_year(holes):
         raise InputError(Problem(f"the table skips: {ages}.", "Give a row for each age.", setting=key))
-    has_rows = known.any(axis=2)
+    has_rows: Flags = np.logical_or.reduce(known, axis=2)
     skipped = ~has_rows & has_rows.any(axis=1, keepdims=True)
     if years := spans(first + np.flatnonzero(skipped.any(axis=0))):
         raise InputError(Problem(f"the table skips {years}.", "Give each sex the rows of each year.", setting=key))

@@ -1,0 +1,44 @@
+"""Estimates from counts, with their 95% confidence limits."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betaincinv, gammaincinv
+
+from actuarial.arrays import Floats
+
+TAIL = 0.025
+
+
+class Estimate(NamedTuple):
+    value: Floats
+    lower: Floats
+    upper: Floats
+
+    def times(self, factor: ArrayLike) -> "Estimate":
+        return Estimate(*(each * np.asarray(factor) for each in self))
+
+
+def poisson_mean(count: Floats) -> Estimate:
+    """Garwood's exact limits.
+
+    >>> [round(float(each), 3) for each in poisson_mean(np.array(10.0))]
+    [10.0, 4.795, 18.39]
+    """
+    lower, upper = np.where(count > 0, gammaincinv(count, TAIL), 0), gammaincinv(count + 1, 1 - TAIL)
+    return Estimate(count, lower, np.asarray(upper, dtype=np.float64))
+
+
+def binomial_share(events: Floats, trials: Floats) -> Estimate:
+    """Clopper and Pearson's exact limits."""
+    lower = np.where(events > 0, betaincinv(events, np.maximum(trials - events, 0) + 1, TAIL), 0)
+    upper = np.where(events < trials, betaincinv(events + 1, trials - events, 1 - TAIL), 1)
+    return Estimate(np.minimum(events / trials, 1), lower, upper)
+
+
+def added(terms: Estimate) -> Estimate:
+    """The sum of independent estimates along the last axis: the distances to their limits add in squares."""
+    value = terms.value.sum(axis=-1)
+    below, above = (np.sqrt(((limit - terms.value) ** 2).sum(axis=-1)) for limit in (terms.lower, terms.upper))
+    return Estimate(value, np.maximum(value - below, 0), value + above)

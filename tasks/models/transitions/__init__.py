@@ -1,0 +1,1 @@
+"""What the company's experience gives: transition intensities, and actual against expected deaths."""

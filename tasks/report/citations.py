@@ -1,7 +1,6 @@
 """Credit to the publishers of the mortality statistics."""
 
-from collections.abc import Iterator
-
+from tasks.readers.hmd_title import STATFIN_TABLES
 from warehouse.manifest import Manifest
 
 HMD = (
@@ -11,14 +10,15 @@ HMD = (
 )
 
 
-def citations(manifest: Manifest) -> Iterator[str]:
+def citation(manifest: Manifest) -> str | None:
     """The demo's files are in HMD's format, but they say that they are made up, and are not HMD's to answer for."""
-    releases = dict.fromkeys((file.origin or "", file.release) for file in manifest.files if file.input == "hmd")
-    for origin, release in releases:
-        data = ", ".join(filter(None, [origin, f"release of {release}" if release else ""]))
-        if origin.startswith("Made-up"):
-            yield f"The mortality statistics ({data}) are made up."
-        elif "Statistics Finland" in origin:
-            yield "Source of the life tables: Statistics Finland."
-        else:
-            yield f"{HMD} Data: {data}." if data else HMD
+    if not (file := next((file for file in manifest.files if file.input == "hmd"), None)):
+        return None
+    release = f"release of {file.release}" if file.release else "release unknown"
+    if file.role == STATFIN_TABLES:
+        return f"Statistics Finland, life tables, {release}."
+    if not file.origin:
+        return f"The files are laid out as HMD's, but do not name their source. If they are HMD's, cite: {HMD}"
+    if file.origin.startswith("Made-up"):
+        return f"The mortality statistics ({file.origin}, {release}) are made up."
+    return f"{HMD} Data: {file.origin}, {release}."

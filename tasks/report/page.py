@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from tasks.report.blocks import Chart, Listing, Mark, Topic
-from tasks.report.citations import citations
+from tasks.report.citations import citation
 from tasks.report.drawing import svg
 from tasks.report.movements import Comparison, compared, waterfalls
 from tasks.report.numbers import in_brief, written
@@ -63,7 +63,7 @@ def render(version: Published) -> bytes:
         other_steps=[step for step in version.manifest.steps if not topic_of(step.name)],
         lineages=list(lineages(version)),
         assumptions=assumptions_by_section(version),
-        citations=list(citations(version.manifest)),
+        citation=citation(version.manifest),
     )
     return page.encode(errors="backslashreplace")
 

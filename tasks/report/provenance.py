@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from tasks.report.blocks import RED
 from tasks.report.book import HEADING
-from tasks.report.citations import citations
+from tasks.report.citations import citation
 from tasks.report.published import Published
 from warehouse.manifest import MADE_UP
 
@@ -46,8 +46,8 @@ def write_provenance(book: Any, version: Published, entries: Sequence[Entry]) ->
     lines.begin("Input", "Bytes", "File and its SHA-256")
     for file in manifest.files:
         lines.add(file.input, file.size, f"{file.name}\n{file.sha256}")
-    for citation in citations(manifest):
-        lines.add("Mortality data", None, citation)
+    if credit := citation(manifest):
+        lines.add("Mortality data", None, credit)
     if manifest.warnings:
         lines.begin("Warnings")
     for number, warning in enumerate(manifest.warnings, start=1):

@@ -137,3 +137,11 @@ def test_a_headline_has_four_digits():
         ("3", "billion"),
         ("64,321", ""),
     ]
+
+
+def test_statistics_finland_is_credited_in_hmds_place(project, shared):
+    export = (shared / "data/statfin/12ap_life_table.csv").as_posix()
+    project.settings(f'hmd = "{export}"', TREND, "trend_years = 10").run(2024)
+    sources = page_of(project).sections["sources"]
+    assert "Mortality data Statistics Finland" in sources
+    assert "Max Planck" not in sources

@@ -1,0 +1,110 @@
+"""The demo's report in a real Chromium, on screen and on paper."""
+
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+from reports import AWKWARD, reported
+from scratch import Scratch
+
+from vastuu import Project
+
+pytestmark = pytest.mark.system
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "msedge")
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--no-first-run",
+]
+A4_TEXT_WIDTH = 665  # in CSS pixels, between the page's margins
+
+CLASHING_LABELS = """() => [...document.querySelectorAll("svg")].flatMap(chart => {
+    const frame = chart.getBoundingClientRect(), slack = 1.5;
+    const labels = [...chart.querySelectorAll("text")].map(text => [text.textContent, text.getBoundingClientRect()]);
+    const apart = (a, b) => a.right < b.left + slack || b.right < a.left + slack
+        || a.bottom < b.top + slack || b.bottom < a.top + slack;
+    const within = box => box.left > frame.left - slack && box.right < frame.right + slack
+        && box.top > frame.top - slack && box.bottom < frame.bottom + slack;
+    return labels
+        .filter(([, box], i) => !within(box) || labels.some(([, other], j) => i != j && !apart(box, other)))
+        .map(([text]) => `${chart.parentNode.ariaLabel}: ${text}`);
+})"""
+TOO_WIDE = """width => [...document.querySelectorAll("main table, main svg, main dl")]
+    .filter(each => each.getBoundingClientRect().right > width + 1).map(each => each.textContent.trim().slice(0, 80))"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (program := next(filter(None, map(shutil.which, BROWSERS)), None)):
+        pytest.skip(f"needs a browser on PATH: one of {', '.join(BROWSERS)}")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def report(browser, tmp_path_factory):
+    project = Scratch(Project.demo(tmp_path_factory.mktemp("demo")).folder)
+    project.edit("vastuu.toml", "Demo on made-up data", AWKWARD)
+    project.edit("inputs/made-up-insurers.csv", "Made-up Small", AWKWARD)
+    project.run(2023)
+    project.run(2024)
+    return reported(project)[0].as_uri()
+
+
+@pytest.fixture
+def page(browser, report):
+    """Fails the test if the page asks for anything but itself, opens a dialog, or has an error."""
+    opened, events = browser.new_page(viewport={"width": 1280, "height": 800}, offline=True), []
+    opened.on("request", lambda request: request.url.startswith(report) or events.append(request.url))
+    opened.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
+    opened.on("console", lambda message: events.append(message.text))
+    opened.goto(report)
+    yield opened
+    opened.close()
+    assert events == []
+
+
+def test_the_users_text_shows_as_it_was_written(page):
+    assert page.locator("h1").inner_text() == AWKWARD
+    assert page.locator("td", has_text=AWKWARD).count() > 0
+    assert page.locator("svg text", has_text=AWKWARD[:18]).count() > 0
+    assert page.locator("script").count() == 0
+
+
+def test_a_key_figure_leads_to_its_files_and_assumptions(page):
+    page.locator('#key-figures a[href="#lineage-annuity_reserve"]').click()
+    lineage = page.locator(".lineage:has(:target)")
+    assert 0 <= lineage.bounding_box()["y"] < 100
+    assert "made-up-annuities-2024.csv" in lineage.inner_text()
+    assert "insurers" not in lineage.inner_text()
+    lineage.locator("summary").click()
+    lineage.get_by_text("annuities.discount_rate").click()
+    assert "Made-up board" in page.locator("tr:target").inner_text()
+
+
+def test_every_link_has_exactly_one_target(page):
+    ids = page.eval_on_selector_all("[id]", "all => all.map(each => each.id)")
+    links = page.eval_on_selector_all("a", "all => all.map(a => decodeURIComponent(a.getAttribute('href')))")
+    assert len(ids) == len(set(ids))
+    assert set(links) <= {f"#{each}" for each in ids}
+
+
+def test_every_model_has_a_chart_and_no_label_is_hidden(page):
+    assert page.locator("section.model:not(:has(svg))").count() == 0
+    assert page.evaluate(CLASHING_LABELS) == []
+
+
+def test_nothing_runs_over_the_edge_of_a_narrow_screen_or_of_the_paper(page):
+    page.set_viewport_size({"width": 400, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") == 400
+    page.set_viewport_size({"width": A4_TEXT_WIDTH, "height": 800})
+    page.emulate_media(media="print")
+    assert page.evaluate(TOO_WIDE, A4_TEXT_WIDTH) == []
+    assert page.locator(".signature").is_visible()
+    assert not page.locator("nav").is_visible()
+    assert 5 < len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) < 60

@@ -46,6 +46,8 @@ class Book:
 
     def close(self) -> bytes:
         for sheet in self.layout.worksheets():
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
             sheet.set_footer(f"&L{self._footer}&R&A, &P / &N")
         self.layout.close()
         filled = io.BytesIO()

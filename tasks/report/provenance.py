@@ -28,6 +28,7 @@ def write_provenance(book: Any, version: Published, entries: Sequence[Entry]) ->
     sheet = book.add_worksheet("Provenance")
     manifest, lines = version.manifest, _Lines(book, sheet)
     lines.add(manifest.title or "Yearly closing", bold=True, font_size=16, text_wrap=False)
+    sheet.set_row(0, 2 * LINE_HEIGHT)
     for caution in [MADE_UP] * manifest.made_up + version.cautions:
         lines.add(caution, bold=True, font_color=RED, text_wrap=False)
     if absent := [entry.table for entry in entries if entry.absence]:
@@ -60,8 +61,6 @@ class _Lines:
     def __init__(self, book: Any, sheet: Any) -> None:
         self.book, self.sheet, self.row = book, sheet, 0
         sheet.hide_gridlines(2)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
         for column, width in enumerate(WIDTHS):
             sheet.set_column(column, column, width)
 

@@ -25,7 +25,8 @@ _BOUNDS = {
 
 def shown(name: str) -> pl.Expr:
     """A cell as a message quotes it."""
-    return pl.col(name).cast(pl.String).str.replace(r"^(-?\d+)\.0$", "$1").str.slice(0, LONGEST_VALUE_SHOWN)
+    text = pl.col(name).cast(pl.String).str.slice(0, LONGEST_VALUE_SHOWN)
+    return text.str.replace(r"^(-?\d+)\.0$", "$1").str.replace_all(r"\p{Cc}", " ")
 
 
 def broken_rules(frame: pl.DataFrame, rules: Iterable[Rule], file: str) -> list[Problem]:

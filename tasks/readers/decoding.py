@@ -34,7 +34,7 @@ def decoded(file: ReceivedFile, encoding: str | None = None) -> Text:
             data = data.decode(encoding).lstrip("\ufeff").encode()
     except UnicodeError as error:
         line = data[: getattr(error, "start", 0)].decode(encoding, errors="replace").count("\n") + 1
-        remedy = "Save the file as UTF-8, or give its `encoding` under [inputs]."
+        remedy = "Save the file as UTF-8, or, for a table of the company's, set its `encoding`."
         raise InputError(Problem(f"the text here is not {encoding}.", remedy, file.name, line)) from None
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -110,7 +110,8 @@ class _Body:
         # Some programs end each row with a separator. With commas, that is also how 1,50 and an empty cell look.
         if self.separator != "," and is_spare_empty and rows["width"].n_unique() == 1:
             widest += 1
-        counted = pl.format(f"the row has {{}} cells and the header has {named}.", width)
+        cells = pl.when(width == 1).then(pl.lit("1 cell")).otherwise(pl.format("{} cells", width))
+        counted = pl.format(f"the row has {{}} and the header has {named}.", cells)
         rules = [
             Rule("width", width > widest, counted, f"Put quotes around each cell with {SEPARATORS[self.separator]}."),
             Rule("width", width < named, counted, "Give every cell, even if empty, and check that the file is whole."),

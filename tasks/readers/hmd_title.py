@@ -14,7 +14,6 @@ from tasks.readers.headers import plain
 DEATHS, EXPOSURES, FEMALE_TABLES, MALE_TABLES = "deaths", "exposures", "female life tables", "male life tables"
 STATFIN_TABLES = "Statistics Finland's life tables"
 STATFIN_PROBABILITY = "Probability of death, per mille"
-HEADER = re.compile(r"(?i)[\s\"]*(PopName[\s\",;]+)?Year[\s\",;]+Age\b")
 
 _SUBJECTS = {"deaths": DEATHS, "exposure to risk": EXPOSURES, "life tables": None}
 _TITLE = re.compile(
@@ -66,7 +65,7 @@ def read_title(data: bytes, name: str) -> Title:
     if plain(STATFIN_PROBABILITY) in plain(head):
         return Title(STATFIN_TABLES, "Finland")
     lines = head.splitlines()
-    header = next((line for line in lines if HEADER.match(line)), "")
+    header = next((line for line in lines if is_header(line)), "")
     if "popname" in header.lower():
         refusal = "this has the column PopName, so it is from HMD's download of all countries."
         return Title(None, refusal=refusal, remedy="Use the files of one country.", may_be_wanted=True)
@@ -79,11 +78,16 @@ def read_title(data: bytes, name: str) -> Title:
     return _by_name(name, has_header=bool(header), is_empty=not head.strip())
 
 
+def is_header(line: str) -> bool:
+    words = set(re.split(r'[\s",;|]+', line.lower()))
+    return words >= {"year", "age"} and not words.isdisjoint({"female", "male", "qx"})
+
+
 def _by_name(name: str, has_header: bool, is_empty: bool) -> Title:
     words = re.findall("[a-z0-9]+", PurePosixPath(name).stem.lower())
     known = [_NAMES[word] for word in words if word in _NAMES]
     if not has_header:
-        refusal = "the file is empty." if is_empty else "it has neither an HMD title nor the columns Year and Age."
+        refusal = "the file is empty." if is_empty else "it has neither an HMD title nor HMD's columns."
         return Title(None, refusal=refusal, may_be_wanted=bool(known) and "1x1" in words)
     if len(known) != 1:
         remedy = "Put the title back, or give the file its HMD name, such as Deaths_1x1.txt."

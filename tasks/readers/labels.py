@@ -19,6 +19,7 @@ _OTHER_WORDS: dict[Label, str] = {
 }
 _ERROR_VALUE = r"^#([A-ZÄÖ/0_ ]+[!?]|N/A|#+)$"
 _ROUNDED = r"^\d([.,]\d+)?[eE]\+\d+$"
+_LOOSE_ACCENT = "[\u0300-\u036f]"  # a Mac may write ä as a and two dots
 _EXACT_DIGITS = 15
 
 
@@ -54,13 +55,13 @@ def read_text(cells: Cells, name: str) -> Reading:
     """Text stays as it is, but what a spreadsheet has made of a long identifier is no identifier."""
     text = cells.text[name]
     is_number = cells.stored_as_number.get(name, pl.repeat(False, len(text), eager=True))
-    if not is_number.any() and not text.str.contains(f"{_ROUNDED}|{_ERROR_VALUE}").any():
+    if not is_number.any() and not text.str.contains(f"{_ROUNDED}|{_ERROR_VALUE}|{_LOOSE_ACCENT}").any():
         return Reading(text)
     rounded = text.str.contains(_ROUNDED) | (is_number & text.str.contains(rf"^[1-9]\d{{{_EXACT_DIGITS}}}"))
     remedy = "Export the column again, formatted as text."
     faults = fault(name, rounded, "has been kept as a number, which has lost its last digits.", remedy)
     notes = [f"{name} is stored as numbers, which have leading zeros only if their format shows them."]
-    values = text.set((rounded | text.str.contains(_ERROR_VALUE)).fill_null(False), None)
+    values = text.str.normalize("NFC").set((rounded | text.str.contains(_ERROR_VALUE)).fill_null(False), None)
     return Reading(values, faults, notes if is_number.any() else [])
 
 

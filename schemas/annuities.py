@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import polars as pl
+from pydantic import AfterValidator
 
 from schemas.section import Age, Rate, Section
 from schemas.table import OLDEST_AGE, InputTable, Rule, Table, age_column, column, sex_column, year_column
@@ -21,7 +22,7 @@ class Annuities(InputTable):
     amount_after_step: float | None = column(
         "Annuity from the step age on; `amount` where empty", "currency a year", ge=0, nullable=True
     )
-    line: str | None = column("Line of business, which only labels the results", "text", nullable=True)
+    line: str | None = column("Line of business, or another label to carry to the results", "text", nullable=True)
 
     class Config:
         name = "annuities"
@@ -62,17 +63,31 @@ class Annuities(InputTable):
             )
 
 
+def _whole_months(payments: int) -> int:
+    if payments < 1 or 12 % payments:
+        raise ValueError(f"{payments} payments do not divide a year into whole months. Give 1, 2, 3, 4, 6 or 12")
+    return payments
+
+
 class AnnuitySettings(Section):
     """The valuation of annuities in payment."""
 
     mortality: str
     """Name of the mortality basis."""
-    discount_rate: Rate
-    """Yearly rate of interest."""
+    discount_rate: Literal["yield_curve"] | Rate
+    """Yearly rate of interest, or `"yield_curve"` for the input of that name."""
     step_age: Age = 65
     """Age from which `amount_after_step` is paid."""
     last_age: Age = 100
-    """The last payment is for the year lived at this age."""
+    """Nothing is paid for the time after the year lived at this age. 120 pays to the end of life."""
+    exact_ages: bool = False
+    """Takes ages from `birth_date`, or from the middle of `birth_year`, and not as a difference of years."""
+    payments_a_year: Annotated[int, AfterValidator(_whole_months)] = 1
+    """Number of equal instalments in a year: 1, 2, 3, 4, 6 or 12."""
+    in_advance: bool = False
+    """Pays each instalment at the start of its period, and not at the end."""
+    indexation: Rate = 0.0
+    """Yearly rise of every amount. The first is one year after the valuation date."""
 
 
 class AnnuityReserves(Table):
@@ -93,8 +108,9 @@ class AnnuityCashFlows(Table):
     """Expected payments of all claims, by calendar year. The present values add up to the reserve."""
 
     year: int = year_column("Year in which the payments fall")
+    time: float = column("Mean time of the year's payments, from the valuation date", "years", ge=0)
     expected_payment: float = column("Payments, allowing for deaths", "currency", ge=0)
-    discount_factor: float = column("Value on the valuation date of one unit paid", "number", gt=0)
+    discount_factor: float = column("Mean value on the valuation date of one unit paid in the year", "number", gt=0)
     present_value: float = column("Expected payment times the discount factor", "currency", ge=0)
 
     class Config:

@@ -38,7 +38,10 @@ EXAMPLE = Example(
     demo="""
 [annuities]
 mortality = "reference"
-last_age = 110
+exact_ages = true
+payments_a_year = 12
+in_advance = true
+last_age = 120
 
 [[annuities.discount_rate]]
 from = 2000
@@ -57,12 +60,16 @@ reason = "Rise in long-term yields"
 [annuities]
 mortality = "reference"
 step_age = 65  # amount_after_step is paid from this age
-last_age = 110
+exact_ages = true  # from birth_date; from mid-year where there is only a birth_year
+payments_a_year = 12
+in_advance = true
+last_age = 120  # to the end of life
+indexation = 0.0  # yearly rise of the amounts, if it is yours to pay
 
 # Any assumption is a bare value (discount_rate = 0.02) or, as here, a dated history with its justification.
 [[annuities.discount_rate]]
 from = 2000
-value = 0.02
+value = 0.02  # or "yield_curve", to discount on that input
 # set_by = "Who decided it"
 # source = "Where the decision is recorded"
 # reason = "Why"

@@ -1,0 +1,59 @@
+"""The risks in the annuity reserve, side by side."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from schemas.section import Rate, Section, Share
+from schemas.table import Table, column
+
+Shocks = Annotated[list[Annotated[float, Field(ge=0, le=1)]], Field(min_length=1, max_length=89)]
+
+_UP = (70, 70, 64, 59, 55, 52, 49, 47, 44, 42, 39, 37, 35, 34, 33, 31, 30, 29, 27, 26)
+_DOWN = (75, 65, 56, 50, 46, 42, 39, 36, 33, 31, 30, 29, 28, 28, 27, 28, 28, 28, 29, 29)
+
+
+class SolvencyShocks(Section):
+    """The Solvency II standard formula. The defaults are those of Regulation 2015/35 for valuations up to 2026."""
+
+    longevity: float = Field(default=0.2, ge=0, lt=1)
+    """Lasting fall in all death probabilities."""
+    revision: Share = 0.03
+    """Lasting rise in the amounts that can be revised: 0.03 in life insurance, 0.04 in health."""
+    rates_up: Shocks = Field(default_factory=lambda: [percent / 100 for percent in _UP])
+    """Relative rise of the spot rates of 1, 2, ... years."""
+    rates_down: Shocks = Field(default_factory=lambda: [percent / 100 for percent in _DOWN])
+    """Relative fall of the spot rates of 1, 2, ... years. A negative rate does not fall."""
+    long_rates: Share = 0.2
+    """Relative rise and fall from 90 years on. Both lists run to it in a straight line."""
+    least_rise: Rate = 0.01
+    """Every rate rises by at least this much."""
+
+
+class AnnuityRiskSettings(Section):
+    """The risks in the annuity reserve other than the simulated one."""
+
+    rate_shifts: list[Rate] = Field(default_factory=lambda: [-0.01, 0.01], max_length=100)
+    """Amounts to add to every discount rate, one at a time."""
+    revision: Share | None = None
+    """A rise of your own choosing in the amounts that can be revised."""
+    revisable_lines: list[str] | None = None
+    """Values of `line` whose amounts can be revised, such as partial pensions. By default, all claims."""
+    unreported: Share | None = None
+    """Loading for claims that are not yet reported, as a share of the reserve."""
+    solvency: SolvencyShocks = SolvencyShocks()
+    """The shocks of the standard formula."""
+
+
+class AnnuityRisks(Table):
+    """The annuity reserve under each risk, taken alone. The increases are not meant to be added up."""
+
+    risk: str = column("Name of the risk", "text")
+    stressed: float = column("The reserve under it", "currency", ge=0)
+    increase: float = column("Stressed less the reserve", "currency")
+    share: float = column("The increase as a share of the reserve", "fraction")
+    description: str = column("What was stressed, and by how much", "text")
+
+    class Config:
+        name = "annuity_risks"
+        unique = ("risk",)

@@ -1,25 +1,36 @@
 """The yield curve that discounts in place of a flat rate."""
 
+from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Any
 
-from schemas.section import Source
-from schemas.table import InputTable, column
+import polars as pl
+
+from schemas.section import LARGEST_RATE
+from schemas.sources import TableSource
+from schemas.table import InputTable, Rule, column
 
 LONGEST_MATURITY = 200
 
 
 class YieldCurve(InputTable):
-    """Zero-coupon spot rates on the valuation date."""
+    """Zero-coupon spot rates, as they were read."""
 
     maturity: float = column("Time to the payment", "years", gt=0, le=LONGEST_MATURITY)
-    rate: float = column("Spot rate, compounded yearly", "fraction", gt=-1, lt=1)
+    rate: float = column("Spot rate, compounded yearly", "fraction")
 
     class Config:
         name = "yield_curve"
         unique = ("maturity",)
 
+    @classmethod
+    def rules(cls, present: Sequence[str], year: int, **settings: Any) -> Iterator[Rule]:
+        rate = pl.col("rate")
+        message = pl.format("{} would be {}%.", rate, (100 * rate).round(6).cast(pl.String).str.strip_suffix(".0"))
+        yield Rule("rate", rate.abs() >= LARGEST_RATE, message, "Rates are fractions: write 3% as 0.03.")
 
-class CurveSource(Source):
+
+class CurveSource(TableSource):
     """A table of `maturity` and `rate`, or EIOPA's term structures as a workbook or as CSV."""
 
     area: str | None = None

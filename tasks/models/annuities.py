@@ -15,10 +15,11 @@ from schemas.problems import InputError
 from schemas.table import Rule
 from schemas.validation import broken_rules
 from schemas.yield_curve import YieldCurve
-from tasks.catalogue import Breakdown, add_breakdown, model
+from tasks.catalogue import Breakdown, add_breakdown, add_input, model
 from tasks.models.mortality import basis_named
 from tasks.planning import Run
 from tasks.readers.company_tables import add_company_table
+from tasks.readers.yield_curve import YIELD_CURVE
 from tasks.step import Argument, Figure, Outcome, Step
 from tasks.wording import some
 
@@ -34,6 +35,7 @@ _HOW_OFTEN = {
 }
 
 add_company_table(Annuities)
+add_input(YIELD_CURVE)
 
 
 @model("annuities", AnnuitySettings)

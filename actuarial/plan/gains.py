@@ -1,0 +1,87 @@
+"""A year's gains and losses by source, under each cost method."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from actuarial.arrays import Floats, Ints
+from actuarial.plan.basis import Options
+from actuarial.plan.changes import Changes, changes
+from actuarial.plan.funding import Dealings, cost_of_everyone
+from actuarial.plan.methods import AGGREGATES, FROZEN, METHODS
+from actuarial.plan.present_values import present_values
+from actuarial.plan.valuation import Valuation
+
+# The methods whose liability rests on the members alone. The others' rests on the assets, and is measured by B.
+OWN_LIABILITY = [method for method in METHODS if method not in (*AGGREGATES, *FROZEN)]
+BENEFITS = "benefit_value"
+
+
+class Gains(NamedTuple):
+    """A loss is negative. The first four are the year's experience; the rest were decided."""
+
+    assets: float
+    membership: float
+    salaries: float
+    new_members: float
+    demographic_assumptions: float
+    financial_assumptions: float
+    plan_change: float
+    method_options: float
+
+    @property
+    def experience(self) -> float:
+        return self.assets + self.membership + self.salaries + self.new_members
+
+    @property
+    def assumptions(self) -> float:
+        return self.demographic_assumptions + self.financial_assumptions + self.method_options
+
+
+def asset_gain(opening: float, closing: float, rate: float, year: Dealings) -> float:
+    """Actual less expected assets."""
+    return closing - (opening * (1 + rate) + year.paid_in - year.paid_out)
+
+
+class LiabilityChanges:
+    """The steps from last year's basis and options to this year's, for every method at once."""
+
+    def __init__(
+        self,
+        last: Valuation,
+        now: Valuation,
+        last_row: Ints,
+        options: tuple[Options, Options],
+        balances: Mapping[str, Floats],
+    ) -> None:
+        def measure(valuation: Valuation, options: Options = options[0]) -> list[Floats]:
+            values = present_values(valuation, options)
+            costs = (cost_of_everyone(method, valuation, values, 0.0, balances=balances) for method in OWN_LIABILITY)
+            return [*(cost.liability for cost in costs), valuation.benefit_value]
+
+        self._last, steps = last, changes(last, now, last_row, measure)
+        by_options = [0.0] * len(steps.survivors)
+        if options[0] != options[1]:
+            by_options = [
+                new.sum() - old.sum() for old, new in zip(*(measure(now, each) for each in options), strict=True)
+            ]
+        self._steps = {
+            name: (Changes(*(step[index] for step in steps)), by_options[index])
+            for index, name in enumerate([*OWN_LIABILITY, BENEFITS])
+        }
+
+    def gains(self, method: str, liability_and_cost: float, year: Dealings, on_assets: float) -> Gains:
+        """Against the expected liability, (V + P)(1 + i) less the benefits paid, or B in place of V + P."""
+        own = method in OWN_LIABILITY
+        steps, by_options = self._steps[method if own else BENEFITS]
+        opening = liability_and_cost if own else self._last.benefit_value.sum()
+        expected = opening * (1 + self._last.basis.economy.discount_rate) - year.paid_out
+        return Gains(
+            on_assets, float(expected - steps.survivors), *(0 - float(each) for each in (*steps[1:], by_options))
+        )
+
+    def decided(self, method: str) -> tuple[float, float]:
+        """What a plan change, and what new assumptions and options, add to a method's unfunded liability."""
+        if method in AGGREGATES:
+            return 0.0, 0.0
+        steps, by_options = self._steps[FROZEN.get(method, method)]
+        return float(steps.plan_change), float(steps.demographic_assumptions + steps.financial_assumptions + by_options)

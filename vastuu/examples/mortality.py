@@ -19,6 +19,10 @@ model = "gompertz"
 a = 5e-5
 b = 0.095
 age_shift = { male = -6, female = -12 }
+
+[backtest]
+years = [2000, 2010]
+scenarios = 500
 """,
     template="""
 # Mortality bases have names of your choosing, and each model says which it uses.
@@ -42,5 +46,10 @@ first_year = 1970
 # model = "table"  # your own rates, from the input "mortality_rates"
 # other_ages = "reference"  # gives the ages that the table lacks
 # multiplier = 0.9  # any basis can be scaled
+
+# Refits the bases at earlier years, and scores them on the years that followed.
+# [backtest]
+# years = [2000, 2005, 2010]
+# horizon = 10
 """,
 )

@@ -41,8 +41,21 @@ class Parameters(NamedTuple):
     drift_standard_error: Floats
 
 
-def fit_index(hmd: pl.DataFrame, tables: pl.DataFrame, basis: IndexedBasis, name: str) -> tuple[Ints, Parameters]:
-    """The years that were fitted, and the parameters."""
+class Index(NamedTuple):
+    years: Ints
+    by_sex: Parameters
+
+    @property
+    def correlation(self) -> float:
+        return float(np.corrcoef(np.stack([lee_carter.innovations(k, self.years) for k in self.by_sex.k])).flat[1])
+
+    def projected(self, last_year: int) -> Mortality:
+        fit, start = self.by_sex, int(self.years[-1])
+        change = fit.drift[:, None, None] * np.arange(last_year - start + 1)[:, None]
+        return Mortality(lee_carter.death_probabilities(fit.jump_off[:, None], fit.b[:, None], change), start)
+
+
+def fit_index(hmd: pl.DataFrame, tables: pl.DataFrame, basis: IndexedBasis, name: str) -> Index:
     kept, key = kept_years(tables, basis, name), f"mortality.{name}"
     years = kept["year"].unique().sort().to_numpy()
     if len(years) < FEWEST_YEARS:
@@ -58,7 +71,7 @@ def fit_index(hmd: pl.DataFrame, tables: pl.DataFrame, basis: IndexedBasis, name
         raise InputError(Problem(message, "Leave those ages out of the fit.", setting=f"{key}.ages"))
     observed = zip(deaths, exposure, to_grid(kept, Hmd.key(), "mx"), strict=True)
     by_sex = [_fit_one_sex(*each, years, basis) for each in observed]
-    return years, Parameters(*(np.stack(each) for each in zip(*by_sex, strict=True)))
+    return Index(years, Parameters(*(np.stack(each) for each in zip(*by_sex, strict=True))))
 
 
 def _ages(basis: IndexedBasis) -> range:
@@ -86,19 +99,17 @@ def lee_carter_projection(
     hmd: pl.DataFrame, tables: pl.DataFrame, basis: IndexedBasis, name: str, year: int
 ) -> Outcome:
     """Fits log m = a(age) + b(age)·k(year) to deaths and exposures, and projects k along its drift."""
-    years, fit = fit_index(hmd, tables, basis, name)
-    last = int(years[-1])
-    change = fit.drift[:, None] * np.arange(year + YEARS_AHEAD - last + 1)
-    q = lee_carter.death_probabilities(fit.jump_off[:, None], fit.b[:, None], change[..., None])
+    years, fit = index = fit_index(hmd, tables, basis, name)
+    last, ages = int(years[-1]), range(fit.b.shape[-1])
     axes = {"basis": [name], "sex": SEXES}
     statistics = {column: values for column, values in fit._asdict().items() if column in MortalityFits.types()}
-    correlation = np.corrcoef(np.stack([lee_carter.innovations(k, years) for k in fit.k])).flat[1]
-    by_age = from_grid({**axes, "age": range(q.shape[-1])}, a=fit.a, b=fit.b, jump_off=fit.jump_off)
+    statistics |= {"first_year": years[0], "last_year": last, "correlation": index.correlation}
+    by_age = from_grid({**axes, "age": ages}, a=fit.a, b=fit.b, jump_off=fit.jump_off)
     notes = [f"The fit is to ages {spans(_ages(basis))} in {spans(years)}, and the projection starts from {last}."]
     if np.isnan(fit.a).any():
         notes.append(
             f"The other ages start from their rates in {spans(years[-basis.level_years :])}. Younger ones improve like "
-            f"the youngest fitted, and older ones ever more slowly, to no improvement at {q.shape[-1] - 1}."
+            f"the youngest fitted, and older ones ever more slowly, to no improvement at {ages[-1]}."
         )
     if fit.pooled.any():
         notes.append(
@@ -106,8 +117,8 @@ def lee_carter_projection(
         )
     return Outcome(
         {
-            ProjectedMortality: projected_rows(Mortality(q, last), basis, name),
-            MortalityFits: from_grid(axes, first_year=years[0], last_year=last, correlation=correlation, **statistics),
+            ProjectedMortality: projected_rows(index.projected(year + YEARS_AHEAD), basis, name),
+            MortalityFits: from_grid(axes, **statistics),
             MortalityAgeEffects: by_age.fill_nan(None),
             MortalityIndices: from_grid({**axes, "year": years}, k=fit.k),
         },

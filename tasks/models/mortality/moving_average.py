@@ -22,6 +22,10 @@ class Trend(NamedTuple):
     youngest: Ints
     oldest: Ints
 
+    def projected(self, last_year: int) -> Mortality:
+        future = moving_average.future_improvements(self.past, last_year - self.years[-1])
+        return Mortality(moving_average.project(self.level, future), self.years[-1])
+
 
 def fit_trend(tables: pl.DataFrame, basis: MovingAverage, name: str) -> Trend:
     kept = kept_years(tables, basis, name)
@@ -46,8 +50,8 @@ def fit_trend(tables: pl.DataFrame, basis: MovingAverage, name: str) -> Trend:
 
 def trend_adjusted(tables: pl.DataFrame, basis: MovingAverage, name: str, year: int) -> Outcome:
     """Projects mortality from its recent level, at the moving average of its recent rates of improvement."""
-    years, level, past, youngest, oldest = fit_trend(tables, basis, name)
-    future = moving_average.future_improvements(past, year + YEARS_AHEAD - years[-1])
+    years, level, past, youngest, oldest = trend = fit_trend(tables, basis, name)
+    in_the_end = moving_average.future_improvements(past, YEARS_AHEAD)[:, -1]
     trends = from_grid(
         {"basis": [name], "sex": SEXES, "age": range(level.shape[-1]), "year": years[-basis.trend_years :]},
         improvement=past.swapaxes(1, 2),
@@ -60,9 +64,8 @@ def trend_adjusted(tables: pl.DataFrame, basis: MovingAverage, name: str, year: 
         notes.append(f"The rates of {spans(bridged)} are replaced by a steady change between the years around them.")
     if ages := ages_by_sex(youngest < oldest):
         notes.append(f"Ages with a year of no deaths are pooled with their neighbours: {ages}.")
-    mortality = Mortality(moving_average.project(level, future), years[-1])
     return Outcome(
-        {ProjectedMortality: projected_rows(mortality, basis, name), MortalityTrends: trends},
+        {ProjectedMortality: projected_rows(trend.projected(year + YEARS_AHEAD), basis, name), MortalityTrends: trends},
         notes=notes,
-        warnings=rising_mortality(future[:, -1] < 0, name),
+        warnings=rising_mortality(in_the_end < 0, name),
     )

@@ -22,7 +22,7 @@ def kept_years(tables: pl.DataFrame, basis: ObservedBasis, name: str) -> pl.Data
     """The life tables of the years that a basis may use."""
     kept = tables.filter(pl.col("year") >= (basis.first_year or 0), ~pl.col("year").is_in(basis.exclude_years))
     if kept.is_empty():
-        message = f"no year of the statistics, which end in {max(tables['year'])}, is left for the basis."
+        message = "no year of the statistics is left for the basis."
         raise InputError(Problem(message, "Set an earlier first_year, or exclude less.", setting=f"mortality.{name}"))
     return kept
 

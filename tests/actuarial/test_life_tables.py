@@ -18,7 +18,7 @@ def test_belgium_from_counts_matches_the_life_tables_that_hmd_publishes(project,
     for sex in ("female", "male"):
         lines = [line.split() for line in (folder / f"{sex[0]}ltper_1x1.txt").read_text().splitlines()[3:]]
         published = [float(cells[-1]) for cells in lines if int(cells[0]) >= 1950]
-        assert ours.filter(sex=sex)["ex"].to_numpy() == pytest.approx(published, abs=0.02)
+        assert ours.filter(sex=sex)["ex"].to_numpy() == pytest.approx(published, abs=0.01)
 
 
 def test_years_without_statistics_are_left_out_with_a_warning(project, shared):

@@ -1,5 +1,4 @@
 import numpy as np
-import polars as pl
 import pytest
 
 from actuarial import moving_average
@@ -27,18 +26,3 @@ def test_only_the_ages_with_a_zero_are_pooled_and_never_with_infants():
     assert pooled.q[:, [0, 2, 3, 5, 6]].tolist() == observed[:, [0, 2, 3, 5, 6]].tolist()
     assert pooled.q[:, [1, 4]] == pytest.approx(np.array([[0.05, 0.2], [0.15, 0.3]]))
     assert (pooled.youngest[[1, 4]].tolist(), pooled.oldest[[1, 4]].tolist()) == ([1, 3], [2, 5])
-
-
-@pytest.mark.parametrize("country", ["FIN", "LUX"])
-def test_claimants_of_every_age_get_reserves_between_nothing_and_a_perpetuity(project, shared, country):
-    claims = pl.DataFrame({"birth_year": [*range(1923, 2024)] * 2, "sex": ["female"] * 101 + ["male"] * 101})
-    project.settings(
-        f'hmd = "{(shared / "data/hmd" / country).as_posix()}"',
-        '[mortality.reference]\nmodel = "moving-average"\nfirst_year = 1990',
-        '[annuities]\nmortality = "reference"\ndiscount_rate = 0.03',
-        annuities=claims.with_row_index("claim_id").with_columns(amount=1),
-    ).run(2023)
-    reserves = project.table("annuity_reserves")
-    assert reserves["reserve"].is_between(0.3, 1 / 0.03).all()
-    assert reserves.filter(pl.col("age") < 18)["reserve"].min() > 27
-    assert any("pooled" in note for note in project.table("notes")["note"])

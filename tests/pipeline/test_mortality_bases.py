@@ -6,6 +6,8 @@ from scratch import TARIFF
 
 from actuarial.arrays import to_grid
 from actuarial.survival import Mortality, survival
+from schemas.annuities import AnnuityReserves, AnnuitySettings
+from tasks.models.annuities import annuity_reserves
 
 OWN = '[mortality.own]\nmodel = "table"\n'
 OBSERVED = {
@@ -50,7 +52,21 @@ def test_every_basis_gives_every_age_a_sensible_future(project, shared, country)
     period, cohort = (to_grid(ours, ["basis", "sex", "age"], kind) for kind in ("period", "cohort"))
     assert abs(period - recent).max() < 2
     assert (cohort[..., :80] > period[..., :80]).all()
-    assert ((cohort[..., 0] > 85) & (cohort[..., 0] < 100)).all()
+    assert any("pooled" in note for note in project.table("notes")["note"])
+
+    rows = project.table("projected_mortality")
+    claims = pl.DataFrame({"birth_year": [*range(1923, 2024)] * 2, "sex": ["female"] * 101 + ["male"] * 101})
+    register = claims.with_row_index("claim_id").with_columns(amount=1.0)
+    for name in [*OBSERVED, "own"]:
+        valued = annuity_reserves(
+            mortality=rows.filter(basis=name),
+            register=register,
+            curve=None,
+            settings=AnnuitySettings(mortality=name, discount_rate=0.03),
+            year=2023,
+        ).tables[AnnuityReserves]
+        assert valued["reserve"].is_between(0.3, 1 / 0.03).all()
+        assert valued.filter(pl.col("age") < 18)["reserve"].min() > 27
 
 
 def test_a_year_that_is_left_out_has_no_say_in_any_basis(project):

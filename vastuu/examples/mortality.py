@@ -1,9 +1,23 @@
 """Mortality bases of the demo and the template."""
 
+import numpy as np
+import polars as pl
+
+from actuarial.arrays import SEXES, from_grid
 from vastuu.examples import Example
+from vastuu.examples.nation import death_rate
+
+
+def annuitants(year: int) -> pl.DataFrame:
+    """A made-up table of people who live longer than the nation, at the ages that an insurer would have seen."""
+    ages = np.arange(55, 96)
+    rates = 0.85 * death_rate(np.arange(len(SEXES))[:, None], ages, 2020)
+    return from_grid({"sex": SEXES, "age": ages}, qx=(-np.expm1(-rates)).round(6))
+
 
 EXAMPLE = Example(
     order=10,
+    inputs={"mortality_rates": ("made-up-mortality-rates.csv", annuitants)},
     headers={"mortality_rates": "sex,age,qx"},
     demo="""
 [mortality.reference]
@@ -19,6 +33,15 @@ model = "gompertz"
 a = 5e-5
 b = 0.095
 age_shift = { male = -6, female = -12 }
+
+[mortality.miller]
+model = "lee-miller"
+first_year = 1970
+ages = [55, 89]
+
+[mortality.annuitants]
+model = "table"
+other_ages = "poisson"
 
 [backtest]
 years = [2000, 2010]

@@ -51,6 +51,20 @@ kind = "scale"
 transition = "active->disabled"
 factor = 0.85
 reason = "Long-run fall in disability incidence"
+
+[[intensities.adjustments]]
+kind = "move"
+transition = "active->early_retired"
+to = "disabled"
+share = 0.2
+ages = [58, 58]
+reason = "Some who can no longer retire early will be granted a disability pension"
+
+[[intensities.adjustments]]
+kind = "raise-age-limit"
+transition = "active->early_retired"
+age_limit = 59
+reason = "The age limit rises from 58"
 """,
     template="""
 # Transition intensities, from the input "experience". The last three years are pooled unless you say otherwise.

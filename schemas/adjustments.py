@@ -154,7 +154,7 @@ class TransitionAdjustments(Table):
     sex: str = sex_column()
     kind: str = column("Kind of adjustment", "text")
     transition: str = column("The transition adjusted; empty for a gross-up", "text", nullable=True)
-    factor: float = column("The factor that was given or solved, where there is one", "number", ge=0, nullable=True)
+    factor: float = column("The factor or share that was given or solved, if any", "number", ge=0, nullable=True)
     rows_changed: int = column("Rows of `transition_intensities` whose probability it changed", "count", ge=0)
     moves_before: float = column("Expected moves of the transition, or all exits, in the pooled years", "count", ge=0)
     moves_after: float = column("The same after the adjustment", "count", ge=0)

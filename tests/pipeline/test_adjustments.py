@@ -125,6 +125,13 @@ def test_whittaker_henderson_minimises_its_objective(order):
     assert whittaker_henderson(DISABLED, HEADS, 5, order).value == pytest.approx(np.exp(best), rel=1e-5)
 
 
+def test_light_smoothing_converges_over_a_long_run_of_ages_without_events():
+    events = np.concatenate([np.zeros(60), EARLY])
+    smoothed = whittaker_henderson(events, np.full(66, 1000.0), 1, 3)
+    assert np.isfinite(smoothed).all()
+    assert 1000 * smoothed.value.sum() == pytest.approx(EARLY.sum())
+
+
 def test_the_heaviest_smoothing_is_a_poisson_regression_with_its_confidence_limits():
     design = sm.add_constant(AGES)
     regression = sm.GLM(DISABLED, design, sm.families.Poisson(), exposure=HEADS).fit()

@@ -34,11 +34,6 @@ a = 5e-5
 b = 0.095
 age_shift = { male = -6, female = -12 }
 
-[mortality.miller]
-model = "lee-miller"
-first_year = 1970
-ages = [55, 89]
-
 [mortality.annuitants]
 model = "table"
 other_ages = "poisson"

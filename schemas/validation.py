@@ -86,7 +86,10 @@ def cell_rules(table: type[Table], frame: pl.DataFrame) -> list[Rule]:
 def key_rules(table: type[Table], frame: pl.DataFrame) -> list[Rule]:
     """No two rows may have the same key. Sorted hashes clear a large table ten times faster than pandera does."""
     key = table.key()
-    if not key or np.diff(np.sort(frame.select(key).hash_rows().to_numpy())).all():
+    if not key:
+        return []
+    hashes = np.sort(frame.select(key).hash_rows().to_numpy())
+    if (hashes[1:] != hashes[:-1]).all():
         return []
     named = pl.concat_str([pl.format(name + " {}", shown(name)) for name in key], separator=", ")
     repeated = ~pl.struct(key).is_first_distinct() & pl.all_horizontal(pl.col(key).is_not_null())

@@ -20,6 +20,10 @@ from warehouse.record import Record, to_parquet
 from warehouse.sealing import sha256
 
 
+class Validated(Outcome):
+    """The outcome of a reader that has held its table to the schema itself, so as to name the lines at fault."""
+
+
 @dataclass
 class Workspace:
     """Finished steps by fingerprint, and their tables by hash. Executions that share one share their work."""
@@ -99,6 +103,9 @@ class Execution:
         if outcome.figures:
             rows = [figure._replace(value=float(figure.value)) for figure in outcome.figures]
             tables[KeyFigures] = pl.DataFrame(rows, schema=Figure._fields, orient="row")
+        tables = {table: _conformed(table, frame) for table, frame in tables.items()}
+        if not isinstance(outcome, Validated):
+            _validate(step, tables)
         self.done[step.name] = self.workspace.finished[fingerprint] = StepRecord(
             name=step.name,
             description=step.description,
@@ -107,7 +114,7 @@ class Execution:
             files=[file.stored(given.input) for given in step.given(Files) for file in given.files],
             reads=reads,
             assumptions=step.assumptions,
-            tables=[self.workspace.keep(table, _conformed(step, table, frame)) for table, frame in tables.items()],
+            tables=[self.workspace.keep(table, frame) for table, frame in tables.items()],
             figures=[figure.figure for figure in outcome.figures],
             notes=list(outcome.notes),
             warnings=list(outcome.warnings),
@@ -157,13 +164,14 @@ def _call(step: Step, arguments: dict[str, Any]) -> Outcome:
         raise InputError(Problem(f'In the step "{step.name}", {error.message}', error.remedy)) from None
 
 
-def _conformed(step: Step, table: type[Table], frame: pl.DataFrame) -> pl.DataFrame:
-    """The frame's columns that the schema declares, in its order and of its types, having passed its checks."""
-    frame = frame.select(pl.col(name).cast(dtype) for name, dtype in table.types().items() if name in frame.columns)
-    rules = [*cell_rules(table, frame), *key_rules(table, frame)]
-    if problems := broken_rules(frame, rules, f"The result {table.table_name()}"):
-        remedy = (
-            f'Check the inputs and settings of the step "{step.name}"; if they are right, report a fault in Vastuu.'
-        )
-        raise InputError(replace(problem, remedy=remedy) for problem in problems)
-    return frame
+def _conformed(table: type[Table], frame: pl.DataFrame) -> pl.DataFrame:
+    """The frame's columns that the schema declares, in its order and of its types."""
+    return frame.select(pl.col(name).cast(dtype) for name, dtype in table.types().items() if name in frame.columns)
+
+
+def _validate(step: Step, tables: dict[type[Table], pl.DataFrame]) -> None:
+    remedy = f'Check the inputs and settings of the step "{step.name}"; if they are right, report a fault in Vastuu.'
+    for table, frame in tables.items():
+        rules = [*cell_rules(table, frame), *key_rules(table, frame)]
+        if problems := broken_rules(frame, rules, f"The result {table.table_name()}"):
+            raise InputError(replace(problem, remedy=remedy) for problem in problems)

@@ -37,6 +37,8 @@ class Cells:
         return replace(self, text=self.text.filter(kept), stored_as_number=numbers)
 
     def without_empty_rows(self) -> Self:
+        if not all(column.has_nulls() for column in self.text.drop(LINE)):
+            return self
         return self.where(self.text.select(pl.any_horizontal(pl.exclude(LINE).is_not_null())).to_series())
 
     def named(self, positions: Mapping[str, int]) -> Self:
@@ -76,5 +78,5 @@ def number_as_text(number: pl.Expr) -> pl.Expr:
 
 
 def setting(input_name: str, written: str) -> str:
-    """A setting as a remedy offers it."""
-    return f"{written} under [inputs.{input_name}]"
+    """A setting as a remedy offers it: in the form that can take the place of a bare path under [inputs]."""
+    return f'{input_name} = {{ path = "...", {written} }}'

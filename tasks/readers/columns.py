@@ -53,7 +53,7 @@ class Columns:
     @cached_property
     def _decimal(self) -> DecimalMark:
         names = [name for name, dtype in self.types.items() if dtype.is_numeric()]
-        remedy = "Set " + setting(self.table.table_name(), 'decimal = "," or "."') + "."
+        remedy = "Set " + setting(self.table.table_name(), 'decimal = ","') + ', or "." for a decimal point.'
         return find_decimal_mark(self.cells, names, self.source.decimal, remedy)
 
     @cached_property

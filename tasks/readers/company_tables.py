@@ -8,6 +8,7 @@ from schemas.sources import TableSource
 from schemas.table import InputTable, ObservedTable
 from schemas.validation import FirstFaults, broken_rules, cell_rules, key_rules
 from tasks.catalogue import Input, add_input
+from tasks.execution import Validated
 from tasks.readers.cells import LINE
 from tasks.readers.columns import Columns, wrong_settings
 from tasks.readers.formats import read_cells
@@ -53,7 +54,7 @@ def read_company_table(
         raise InputError(sorted(problems, key=lambda problem: problem.line or 0))
     warnings += [warning for reading in columns.readings.values() for warning in reading.warnings]
     warnings += possible_totals(columns) if source.totals != "keep" else []
-    return Outcome({table: columns.frame}, notes=[*columns.notes, *notes], warnings=warnings)
+    return Validated({table: columns.frame}, notes=[*columns.notes, *notes], warnings=warnings)
 
 
 def _until(year: int, columns: Columns) -> Columns:

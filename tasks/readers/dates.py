@@ -56,7 +56,7 @@ def read_dates(cells: Cells, name: str, order: DateOrder, source: TableSource, i
     known = _interpreted(text.unique().drop_nulls(), order, source, system)
     rows = text.to_frame("text").join(known, on="text", how="left", maintain_order="left")
     unread = rows["date"].is_null() & text.is_not_null()
-    either = "Set " + setting(input_name, 'date_order = "day-first" or "month-first"') + "."
+    either = "Set " + setting(input_name, 'date_order = "day-first"') + ', or "month-first".'
     with_order = f" with the {'day' if order.day_first else 'month'} first" * (order.day_first is not None)
     faults = [
         *_two_digits(name, rows["is_short"] & unread & (source.century_start is None), input_name),
@@ -70,8 +70,8 @@ def read_dates(cells: Cells, name: str, order: DateOrder, source: TableSource, i
         example = f"22281 is {_DAY_ZERO[system] + timedelta(22281)}"
         notes.append(f"In {name}, numbers are read as days in Excel's {system} date system, where {example}.")
         if not (source.date_system or cells.date_system):
-            confirm = setting(input_name, "date_system = 1900 or 1904")
-            warnings.append(f"{cells.place}: {notes[-1]} Check one of the dates, and set {confirm}.")
+            confirm = setting(input_name, "date_system = 1900")
+            warnings.append(f"{cells.place}: {notes[-1]} Check one of the dates, and set {confirm}, or 1904.")
     if cells.date_system and _looks_swapped(rows):
         warnings.append(
             f"{cells.place}: {name} has dates only where the day is 12 or less, and text elsewhere. "

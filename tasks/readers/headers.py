@@ -114,7 +114,9 @@ class Headings:
             ignoring = "set " + setting(self.input, f'ignore = ["{cell}"]')
             word, *rest = re.split(r"[\s_\-]+|(?<=[a-z])(?=[A-Z])", cell)
             if near := self._resembled(cell, header):
-                remedy = f'Did you mean "{near}"? Rename it or {self._mapping(near, cell)}; if not, {ignoring}.'
+                remedy = (
+                    f'Did you mean "{near}"? Rename it or {self._mapping(near, cell)}; if not, list it in `ignore`.'
+                )
                 yield cell, "there is no such column.", remedy
             elif rest and first_words[word.lower()] >= _FAMILY:
                 family = ", ".join(name for name in self.names if name.startswith(f"{word.lower()}_"))

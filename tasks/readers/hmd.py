@@ -9,6 +9,7 @@ from actuarial.arrays import total
 from schemas.mortality import Hmd
 from schemas.problems import InputError, Problem
 from schemas.sources import HmdSource
+from tasks.readers.cells import setting
 from tasks.readers.hmd_releases import DATE_IT
 from tasks.readers.hmd_rows import read_rows
 from tasks.readers.hmd_title import DEATHS, STATFIN_TABLES, read_title
@@ -91,6 +92,7 @@ def _doubts(files: Sequence[ReceivedFile]) -> Iterator[str]:
     if untitled := _untitled(files):
         yield f"Only the names of these files say what they hold, since they have no title: {', '.join(untitled)}."
     if not any(file.origin for file in files):
-        yield "The country of the mortality statistics is not recorded. Set `country` under [inputs.hmd]."
+        naming = setting("hmd", 'country = "..."')
+        yield f"The country of the mortality statistics is not recorded. Set {naming}."
     if not files[0].release:
         yield f"The release of {files[0].name} is not recorded. To record it, {DATE_IT}."

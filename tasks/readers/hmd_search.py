@@ -85,8 +85,8 @@ def _completed(found: Found, source: HmdSource) -> Found:
     if not found.title.role:
         return found
     path = PurePosixPath(found.name)
-    code = re.match(r"[A-Z]{3}(?=[._ -])|[A-Z][A-Z_]{3,6}(?=\.)", path.name)
-    named = source.country or (code[0] if code and found.title.role.upper() != code[0] else None)
+    code = re.match(r"(?!DEATHS|[FM]LTPER)([A-Z][A-Z_]{2,6}(?=\.)|[A-Z]{3}(?=[_ -]))", path.name)
+    named = source.country or (code[0] if code else None)
     country = found.title.country or (named and _COUNTRIES.get(named, named))
     release = found.title.release or source.release or _date_of(path.parent)
     return found._replace(title=found.title._replace(country=country, release=release))

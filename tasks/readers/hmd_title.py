@@ -17,8 +17,8 @@ STATFIN_PROBABILITY = "Probability of death, per mille"
 
 _SUBJECTS = {"deaths": DEATHS, "exposure to risk": EXPOSURES, "life tables": None}
 _TITLE = re.compile(
-    r"(?i)[# ]*(?P<country>.+?) ?, ?(?P<what>Deaths|Exposure to risk|Life tables|Death rates|Population size|Births|"
-    r"Life expectancy[^(]*)[ ,]*(\((?P<shape>[^)]*)\))?(?P<rest>.*)"
+    r"(?i)[# ]*(?P<country>.+?) (?P<what>Deaths|Exposure to risk|Life tables|Death rates|Population size|Births|"
+    r"Life expectancy[^(]*) ?(\((?P<shape>[^)]*)\))?(?P<rest>.*)"
 )
 _MODIFIED = re.compile(r"(?i)Last modified: ?(?P<day>\d\d?)[ -](?P<month>[a-z]{3})[a-z]*[ -](?P<year>\d{4})")
 # What HMD's file names stand for, in the words of its titles.
@@ -71,7 +71,7 @@ def read_title(data: bytes, name: str) -> Title:
         return Title(None, refusal=refusal, remedy="Use the files of one country.", may_be_wanted=True)
     for line in lines[: lines.index(header)] if header else lines[:3]:
         # A spreadsheet that saves the file again adds quotes and separators to the title.
-        words = re.sub(r"[\s;\"]+", " ", line).strip()
+        words = re.sub(r'[\s,;"]+', " ", line).strip()
         if (title := _TITLE.match(words)) and (title["shape"] or _MODIFIED.search(words)):
             role, refusal = _role(title["what"].lower().strip(), (title["shape"] or "").lower(), title["rest"].lower())
             return Title(role, title["country"], _release(words), refusal)

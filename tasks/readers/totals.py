@@ -16,19 +16,26 @@ _ROUNDING = 0.51
 
 
 def find_totals(columns: Columns) -> pl.Series:
-    """The rows that are called totals, and a first or last row that is not complete and holds the sum of the rest."""
-    text, frame = columns.cells.text, columns.frame
+    """The rows whose key is a word for a total; and those of amounts alone, that have such a word or hold the sum."""
+    text, declared = columns.cells.text, columns.table.pandera().columns
     is_total = pl.repeat(False, text.height, eager=True)
     for name in columns.table.key():
-        if name in columns.types and columns.types[name] == pl.String:
+        if columns.types.get(name) == pl.String:
             is_total |= text[name].str.contains(rf"(?i)^({_WORD})[.:]?$").fill_null(False)
-    incomplete = frame.select(_is_incomplete(columns)).to_series()
-    if incomplete.any():
-        has_word = pl.any_horizontal(pl.col(list(columns.types)).str.contains(rf"(?i)\b({_WORD})\b"))
-        is_total |= incomplete & text.select(has_word).to_series().fill_null(False)
-        for row in {0, text.height - 1}:
-            if incomplete[row] and _summed_columns(columns, row, ~is_total):
-                is_total[row] = True
+
+    whose = [
+        name for name in columns.types if name not in _amounts(columns) and declared[name].metadata["unit"] != "count"
+    ]
+    if len(whose) < 2 or not any(text[name].has_nulls() for name in whose):
+        return is_total
+    filled, has_word = text.select(
+        filled=pl.sum_horizontal(pl.col(whose).is_not_null()),
+        has_word=pl.any_horizontal(pl.col(whose).str.contains(rf"(?i)\b({_WORD})\b")).fill_null(False),
+    )
+    is_total |= (filled == 1) & has_word
+    for row in (0, text.height - 1):
+        if filled[row] <= (text.height > _FEWEST_ROWS) and _summed_columns(columns, row, ~is_total):
+            is_total[row] = True
     return is_total
 
 
@@ -61,21 +68,12 @@ def possible_totals(columns: Columns) -> list[str]:
     frame = columns.frame
     others = pl.repeat(True, frame.height, eager=True)
     summed = _summed_columns(columns, frame.height - 1, others) if frame.height > _FEWEST_ROWS else []
-    drop = setting(columns.table.table_name(), 'totals = "keep"')
+    keep = setting(columns.table.table_name(), 'totals = "keep"')
     return [
         f"{columns.cells.place}: {name} on line {frame[LINE][-1]} is the sum of all the rows above it. "
-        f"If that row is a total, delete it; if not, set {drop}."
+        f"If that row is a total, delete it; if not, set {keep}."
         for name in summed[:1]
     ]
-
-
-def _is_incomplete(columns: Columns) -> pl.Expr:
-    """Whether a row lacks something that says whose it is."""
-    declared = columns.table.pandera().columns
-    needed = [name for name, dtype in columns.types.items() if not dtype.is_float() and not declared[name].nullable]
-    dated = [name for name in columns.types if declared[name].metadata["unit"] in ("date", "calendar year")]
-    undated = [pl.all_horizontal(pl.col(dated).is_null())] if dated else []
-    return pl.any_horizontal(pl.col(LINE).is_null(), *(pl.col(name).is_null() for name in needed), *undated)
 
 
 def _amounts(columns: Columns) -> list[str]:

@@ -28,6 +28,18 @@ salary_growth = 0.025
 exits = {{ rates = {{ 18 = {LEAVING_RATE} }} }}
 amortisation_years = 15
 amortisation = {{ gain_years = 5 }}
+
+[plan.projection]
+years = 10
+
+[plan.accounts]
+discount_rate = [
+    {{ from = 2020, value = 0.036, source = "Made-up corporate bond yields" }},
+    {{ from = 2024, value = 0.034, source = "Made-up corporate bond yields" }},
+]
+fas87 = {{ expected_return = 0.05 }}
+ias19_1998 = {{ expected_return = 0.05 }}
+ssap24 = {{ method = "entry_age_normal" }}
 """,
     template="""
 # A defined-benefit plan, from the inputs "members" and "plan_finances". Run its years in order, from the first.
@@ -42,5 +54,12 @@ amortisation = {{ gain_years = 5 }}
 # exits = { rates = { 18 = 0.05, 50 = 0.01 } }
 # funding_method = "projected_unit_credit"
 # amortisation_years = 15
+
+# [plan.projection]
+# years = 20
+
+# The employer's accounts under IAS 19.
+# [plan.accounts]
+# discount_rate = 0.035  # the yield on high-quality corporate bonds
 """,
 )

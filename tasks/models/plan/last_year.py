@@ -7,11 +7,12 @@ from schemas.plan.funding import PlanCosts
 from schemas.plan.settings import MethodWithMemory, PlanSettings
 from schemas.plan.valuation import PlanBasis, PlanServiceTable
 from schemas.problems import InputError, Problem
+from schemas.table import Table
 from tasks.planning import Run
 from tasks.step import Carried
 
 
-def has_begun(run: Run) -> bool:
+def is_valued(run: Run) -> bool:
     """Whether the run's year is the plan's first or a later one."""
     return bool(run.year >= run.setting("plan.first_year").value)
 
@@ -41,9 +42,9 @@ def follows_on(run: Run) -> bool:
     raise InputError(Problem(message, remedy, setting="plan.first_year"))
 
 
-def last_basis(run: Run, step: str) -> Carried | None:
-    """Last year's row of `plan_basis` that one step gave."""
-    carried = run.carried(PlanBasis)
+def carried_from(run: Run, table: type[Table], step: str) -> Carried | None:
+    """The rows of last year's table that one step gave."""
+    carried = run.carried(table)
     links = [link for link in carried.links if link.step == step] if carried else []
     return Carried(links) if links else None
 
@@ -52,6 +53,6 @@ def last_valuation(run: Run, basis_step: str) -> dict[str, Carried | None]:
     """The arguments from which a step can value last year's members again."""
     return {
         "last_register": run.carried(Members),
-        "last_basis": last_basis(run, basis_step),
+        "last_basis": carried_from(run, PlanBasis, basis_step),
         "last_service": run.carried(PlanServiceTable),
     }

@@ -6,6 +6,7 @@ from schemas.members import Members
 from schemas.plan.funding import PlanCosts, PlanGains, PlanLayers, PlanLiabilities, PlanMemberCosts, PlanYearEnd
 from schemas.plan.settings import PlanSettings
 from schemas.plan.valuation import PlanBasis, PlanCashFlows, PlanMembership, PlanMemberValues, PlanServiceTable
+from schemas.problems import InputError, Problem
 from schemas.transitions import TransitionIntensities
 from tasks.catalogue import model
 from tasks.models.mortality import basis_named
@@ -13,7 +14,7 @@ from tasks.models.plan.basis import basis_step, service_table
 from tasks.models.plan.contributions import contributions
 from tasks.models.plan.costs import first_costs, later_costs
 from tasks.models.plan.finances import year_end_step
-from tasks.models.plan.last_year import follows_on, has_begun, last_basis, last_valuation
+from tasks.models.plan.last_year import carried_from, follows_on, is_valued, last_valuation
 from tasks.models.plan.membership import membership
 from tasks.models.plan.values import benefit_values
 from tasks.planning import Run
@@ -25,17 +26,20 @@ VALUATION: dict[str, Argument] = {"register": Members, "basis": FUNDING_BASIS, "
 
 @model("plan", PlanSettings)
 def steps(settings: PlanSettings, run: Run) -> Iterator[Step]:
-    if not has_begun(run):
+    if not is_valued(run):
         yield Step("plan", not_yet, gives=[], first_year=run.setting("plan.first_year"), year=run.year)
         return
-    later = follows_on(run)
+    later, from_intensities = follows_on(run), bool(settings.exits and settings.exits.to_states)
+    if from_intensities and not run.has("intensities"):
+        remedy = 'Add that section and the input "experience", or give the exits as rates.'
+        raise InputError(Problem("it needs [intensities].", remedy, setting="plan.exits.to_states"))
     yield Step(
         "plan.service_table",
         service_table,
         gives=[PlanServiceTable],
         mortality=basis_named(run, "plan.mortality"),
         exits=run.setting("plan.exits"),
-        intensities=TransitionIntensities if settings.exits and settings.exits.to_states else None,
+        intensities=TransitionIntensities if from_intensities else None,
         scale=run.setting("plan.salary_scale"),
         year=run.year,
     )
@@ -74,7 +78,7 @@ def _later_funding(run: Run) -> Iterator[Step]:
         **_for_costs(run),
     )
     last = {"last_costs": run.carried(PlanCosts), "last_layers": run.carried(PlanLayers)}
-    yield _contributions(run, last_basis=last_basis(run, "plan.basis"), **last)
+    yield _contributions(run, last_basis=carried_from(run, PlanBasis, "plan.basis"), **last)
 
 
 def _for_costs(run: Run) -> dict[str, Argument]:

@@ -1,0 +1,182 @@
+"""The employer's accounts of a defined-benefit plan."""
+
+from typing import Any
+
+from pydantic import Field
+
+from schemas.plan.settings import Method
+from schemas.section import Rate, Section
+from schemas.table import Table, column, year_column
+
+STANDARDS = ("fas87", "ias19_1998", "ssap24")
+RECOGNISED_IN = {
+    "opening": "balance_sheet",
+    "current_service_cost": "profit_or_loss",
+    "past_service_cost": "profit_or_loss",
+    "interest": "profit_or_loss",
+    "demographic_assumptions": "other_comprehensive_income",
+    "financial_assumptions": "other_comprehensive_income",
+    "experience": "other_comprehensive_income",
+    "return_on_assets": "other_comprehensive_income",
+    "asset_ceiling": "other_comprehensive_income",
+    "contributions": "cash",
+    "benefits_paid": "cash",
+    "closing": "balance_sheet",
+}
+
+
+class AccountSettings(Section):
+    """The plan in the employer's accounts, under today's IAS 19. The older standards are sections under this one."""
+
+    discount_rate: Rate | None = None
+    """The yield on high-quality corporate bonds on the valuation date. By default, the plan's own discount rate."""
+    asset_ceiling: float | None = Field(None, ge=0)
+    """Value of the refunds and lower contributions that a surplus can bring the employer. By default, no limit."""
+    rate_shift: float = Field(0.005, gt=0, le=0.05)
+    """How far the sensitivities move the discount rate, salary growth and indexation."""
+    mortality_shift: float = Field(0.1, gt=0, lt=1)
+    """The share by which the sensitivities move every probability of death."""
+
+
+class CorridorSettings(Section):
+    """A standard with a corridor. The opening amounts are read only in the first year that it is applied."""
+
+    expected_return: Rate
+    """Long-run return on the assets. That in force on a valuation date gives the next year's cost."""
+    opening_loss: float = 0.0
+    """Actuarial losses not yet recognised; gains are negative."""
+    opening_past_service: float = 0.0
+    """Past service cost not yet recognised."""
+
+
+class Fas87Settings(CorridorSettings):
+    """Accounts under FAS 87. The opening amounts are read only in the first year that it is applied."""
+
+    opening_transition: float | None = None
+    """Transition amount not yet recognised. By default, all of the deficit or surplus that the other two leave."""
+
+
+class Ssap24Settings(Section):
+    """Accounts under SSAP 24, on the funding basis."""
+
+    method: Method = "projected_unit_credit"
+    """The cost method that gives the regular cost."""
+    opening_transition: float | None = None
+    """Deficit not yet recognised in the first year that the standard is applied. By default, all of it."""
+
+
+def _money(description: str, **checks: Any) -> Any:
+    return column(description, "currency", **checks)
+
+
+def _standard() -> Any:
+    return column("Accounting standard", "text", isin=STANDARDS)
+
+
+class PlanObligations(Table):
+    """The obligation on the valuation date, by projected unit credit at the accounts' discount rate."""
+
+    year: int = year_column("Valuation year")
+    obligation: float = _money("Defined benefit obligation, or projected benefit obligation")
+    accumulated: float = _money("Accumulated benefit obligation: the same without future rises in salary")
+    vested: float = _money("Vested benefit obligation: the part of that which needs no more service")
+    next_service_cost: float = _money("Next year's service cost of today's members, with interest to its end")
+    duration: float = column("Mean time of the payments, weighted by their values", "years", ge=0)
+    remaining_service: float = column("Mean expected service left; without active members, life left", "years", ge=0)
+    years_to_vesting: float = column("Mean time until the benefits that have not vested do so", "years", ge=0)
+
+    class Config:
+        name = "plan_obligations"
+        unique = ("year",)
+
+
+class PlanObligationMovement(Table):
+    """What the year added to the obligation, and the interest on its payments at the opening discount rate."""
+
+    year: int = year_column("Year of the accounts")
+    opening: float = _money("Obligation on 1 January")
+    current_service_cost: float = _money("The year's service with interest, that of those hired during it too")
+    past_service_cost: float = _money("Change of the benefit, measured on 31 December")
+    interest: float = _money("Interest on the opening obligation, less that on the benefits paid")
+    demographic_assumptions: float = _money("Change of mortality or exit rates")
+    financial_assumptions: float = _money("Change of the discount rate, salary growth or scale, or indexation")
+    experience: float = _money("Members, salaries and payments that differed from those expected")
+    benefits_paid: float = _money("Benefits paid, as a negative amount", le=0)
+    vested_past_service_cost: float = _money("The part of the past service cost that has vested")
+    discount_rate: float = column("Discount rate on 1 January", "fraction")
+    contributions: float = _money("Contributions paid")
+    interest_on_contributions: float = _money("Interest on them to 31 December")
+    interest_on_benefits: float = _money("Interest on the benefits paid to 31 December")
+
+    class Config:
+        name = "plan_obligation_movement"
+        unique = ("year",)
+
+
+class Ias19Reconciliation(Table):
+    """The IAS 19 note. Each column adds up from `opening` to `closing`; a first year has only `closing`."""
+
+    item: str = column("Balance or movement", "text", isin=tuple(RECOGNISED_IN))
+    recognised_in: str = column("Where in the financial statements the item is shown", "text")
+    obligation: float = _money("Defined benefit obligation")
+    assets: float = _money("Fair value of the plan's assets")
+    ceiling_effect: float = _money("Surplus that the asset ceiling keeps off the balance sheet")
+    net_liability: float = _money("Obligation less assets, plus the ceiling's effect; an asset or income is negative")
+
+    class Config:
+        name = "ias19_reconciliation"
+        unique = ("item",)
+
+
+class Ias19Sensitivities(Table):
+    """The obligation when one assumption is moved and the others are held."""
+
+    assumption: str = column("The assumption that is moved", "text")
+    shift: float = column("Added to the rate or, for mortality, the share added to each probability", "fraction")
+    obligation: float = _money("Defined benefit obligation after the shift")
+    change: float = _money("Its rise")
+    relative_change: float = column("Its rise as a share of the obligation", "fraction")
+
+    class Config:
+        name = "ias19_sensitivities"
+        unique = ("assumption", "shift")
+
+
+class PlanHistoricalAccounts(Table):
+    """The balance and the year's cost under each older standard. The cost is empty in the first year of each."""
+
+    standard: str = _standard()
+    obligation: float = _money("Obligation; under SSAP 24, the chosen method's liability")
+    assets: float = _money("The plan's assets")
+    unrecognised_loss: float = _money("Actuarial losses not yet charged; under SSAP 24, all later variations")
+    unrecognised_past_service: float = _money("Past service cost not yet charged")
+    unrecognised_transition: float = _money("Transition amount not yet charged")
+    accrued_cost: float = _money("Provision in the balance sheet; a prepayment is negative")
+    minimum_liability: float = _money("Under FAS 87, the accumulated obligation less assets, or 0", nullable=True)
+    service_cost: float = _money("Service cost; under SSAP 24, the regular cost", nullable=True)
+    interest: float = _money("Interest on the obligation; under SSAP 24, on the deficit and cost", nullable=True)
+    expected_return: float = _money("Return that was expected on the assets, which lowers the cost", nullable=True)
+    loss_charge: float = _money("Losses or variations charged", nullable=True)
+    past_service_charge: float = _money("Past service cost charged", nullable=True)
+    transition_charge: float = _money("Transition amount charged", nullable=True)
+    pension_cost: float = _money("The year's pension cost", nullable=True)
+    remaining_service: float = column("Term over which next year's charge spreads losses", "years", ge=0)
+    next_expected_return: float = column("Rate of return that next year's cost expects", "fraction", nullable=True)
+
+    class Config:
+        name = "plan_historical_accounts"
+        unique = ("standard",)
+
+
+class PlanDeferrals(Table):
+    """The costs that the older standards charge in equal parts over later years."""
+
+    standard: str = _standard()
+    kind: str = column("What the cost arose from", "text", isin=("transition", "past_service", "variation"))
+    year: int = year_column("Year in which it arose")
+    balance: float = _money("What is not yet charged; a credit is negative")
+    years_left: float = column("Years over which that is charged", "years", ge=0)
+
+    class Config:
+        name = "plan_deferrals"
+        unique = ("standard", "kind", "year")

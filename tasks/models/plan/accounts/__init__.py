@@ -1,0 +1,1 @@
+"""The plan in the employer's accounts."""

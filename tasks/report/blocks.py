@@ -92,39 +92,12 @@ class Listing:
 class Topic(NamedTuple):
     """A model's section. It has the key figures and notes of the steps named in `steps`, and of those under them.
 
-    `headlines` names the figures that may go on the front page, the most important first, each with a short label.
+    `headlines` names the figures for the summary, the most important first, each with a short label.
+    The one that is `explained` gets a waterfall, so it must be quick to calculate.
     """
 
     title: str
     steps: Sequence[str]
     blocks: Callable[[Published], Iterable[Chart | Listing]]
     headlines: Mapping[str, str] = {}
-
-
-def styles(names: Iterable[str]) -> dict[str, tuple[str, Stroke]]:
-    """A colour and a stroke for each name, so that as many as eighteen lines can be told apart."""
-    strokes: list[Stroke] = ["solid", "dashed", "dotted"]
-    return {
-        name: (PALETTE[place % len(PALETTE)], strokes[place // len(PALETTE) % len(strokes)])
-        for place, name in enumerate(dict.fromkeys(names))
-    }
-
-
-def groups(frame: pl.DataFrame, column: str) -> dict[str, pl.DataFrame]:
-    """The rows of each value of a column, in the order in which the values first come."""
-    return {str(rows[column][0]): rows for rows in frame.partition_by(column, maintain_order=True)}
-
-
-def by_sex(frame: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    """The rows of each sex, under the title of its panel."""
-    return {sex.capitalize(): rows for sex, rows in groups(frame.sort("sex", maintain_order=True), "sex").items()}
-
-
-def in_words(name: str) -> str:
-    """One of Vastuu's own names, for a reader: "Old age" for `old_age`."""
-    return name.replace("_", " ").capitalize()
-
-
-def worded(frame: pl.DataFrame, *columns: str) -> pl.DataFrame:
-    """The frame with Vastuu's own names in these columns written for a reader."""
-    return frame.with_columns(pl.Series(name, [in_words(each) for each in frame[name]], pl.String) for name in columns)
+    explained: str | None = None

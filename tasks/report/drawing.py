@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 from actuarial.arrays import Floats
 from schemas.units import MONEY, PERCENTAGES
-from tasks.report.blocks import AGE, INK, YEAR, Axis, Band, Bars, Chart, Line, Mark, Upright, Values
+from tasks.report.blocks import INK, Axis, Band, Bars, Chart, Line, Mark, Upright, Values
 from tasks.report.numbers import multiple
 
 # In inches. Fixed margins take half the time of a layout engine, and keep the axes of all charts in line.
@@ -133,7 +133,7 @@ def _draw(axes: Axes, mark: Mark, x_size: float, y_size: float, log: bool) -> No
 def _scale(axis: Axis, values: Iterable[Floats]) -> tuple[float, str]:
     """What to divide the values by, and the label that says so."""
     if axis.unit in PERCENTAGES:
-        return 0.01, f"{axis.label}, %"
+        return 0.01, f"{axis.label}, %{' (log scale)' * axis.log}"
     if axis.unit not in MONEY:
         return 1, axis.label
     size, name = multiple(max((np.nanmax(np.abs(each), initial=0) for each in values), default=0))
@@ -148,7 +148,7 @@ def _mark_off(drawn: DrawnAxis, axis: Axis, most_ticks: int) -> None:
         drawn.set_major_locator(ticker.LogLocator(subs=(1,) if high > 50 * low else (1, 2, 5), numticks=9))
         drawn.set_minor_locator(ticker.NullLocator())
     else:
-        whole = axis in (AGE, YEAR)
+        whole = axis.unit in ("years", "calendar year")
         drawn.set_major_locator(
             ticker.MaxNLocator(most_ticks, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=2 - whole)
         )

@@ -59,7 +59,10 @@ def waterfalls(version: Published, figures: Sequence[str]) -> tuple[dict[str, li
         return {}, f"There is no version of {version.year - 1} to compare with."
     command = f"vastuu diff {earlier.manifest.version} {version.manifest.version}"
     if not (shared := [figure for figure in figures if figure in earlier.figures]):
-        return {}, f"Version {earlier.manifest.version} has none of the headline figures. See “{command}”."
+        return (
+            {},
+            f"The two years have no reserve or liability in common. For the other figures, use “{command}”.",
+        )
     if any(each.is_slow(table) for each in (earlier, version) for table in each.manifest.table_names):
         return {}, (
             "Finding the causes means valuing the year again several times, which a run does not wait for when its "

@@ -19,11 +19,11 @@ from warehouse.lineage import as_text
 from warehouse.manifest import MADE_UP, StepRecord
 
 MOST_ROWS = 60
-MOST_WATERFALLS = 3
 
 
 class Section(NamedTuple):
     title: str
+    figures: list[Comparison]
     blocks: list[Chart | Listing]
     steps: list[StepRecord]
 
@@ -47,20 +47,21 @@ def render(version: Published) -> bytes:
     )
     environment.filters |= {"as_text": as_text, "cells": _cells, "legend": _legend, "svg": _svg, "anchor": _anchor}
     environment.tests["chart"] = lambda block: isinstance(block, Chart)
-    front = headlines(version.figures)
-    falls, why_none = waterfalls(version, front[:MOST_WATERFALLS])
+    falls, why_none = waterfalls(version, [topic.explained for topic in TOPICS if topic.explained in version.figures])
+    sections = [section for topic in TOPICS for section in _section(version, topic)]
+    other_steps = [step for step in version.manifest.steps if not topic_of(step.name)]
     page = environment.get_template("report.html").render(
         version=version,
         manifest=version.manifest,
         earlier=version.earlier.manifest if version.earlier else None,
         made_up=MADE_UP,
         labels=LABELS,
-        headlines=[(compared(version, name), *_in_brief(version, name)) for name in front],
-        key_figures=_key_figures(version),
+        headlines=[(compared(version, name), *_in_brief(version, name)) for name in headlines(version.figures)],
+        key_figures=_main_figures(version, sections, other_steps),
         waterfalls=falls,
         why_no_waterfalls=why_none,
-        sections=[section for topic in TOPICS for section in _section(version, topic)],
-        other_steps=[step for step in version.manifest.steps if not topic_of(step.name)],
+        sections=sections,
+        other_steps=other_steps,
         lineages=list(lineages(version)),
         assumptions=assumptions_by_section(version),
         citation=citation(version.manifest),
@@ -72,19 +73,25 @@ def _in_brief(version: Published, figure: str) -> tuple[str, str]:
     return in_brief(version.figures[figure]["value"], version.figures[figure]["unit"])
 
 
-def _key_figures(version: Published) -> dict[str, list[Comparison]]:
-    """By model, in the order of the sections."""
-    grouped: dict[str, list[Comparison]] = {title: [] for title in (*(topic.title for topic in TOPICS), "Other")}
-    for step in version.manifest.steps:
-        topic = topic_of(step.name)
-        grouped[topic.title if topic else "Other"] += [compared(version, figure) for figure in step.figures]
-    return {title: figures for title, figures in grouped.items() if figures}
+def _main_figures(
+    version: Published, sections: list[Section], other_steps: list[StepRecord]
+) -> dict[str, list[Comparison]]:
+    """The headlines of each model, or failing any, all figures. Those that no section has are always among them."""
+    main = LABELS.keys() & version.figures.keys() or version.figures.keys()
+    groups = {section.title: [each for each in section.figures if each.figure in main] for section in sections}
+    return {
+        title: figures for title, figures in (groups | {"Other": _figures(version, other_steps)}).items() if figures
+    }
+
+
+def _figures(version: Published, steps: list[StepRecord]) -> list[Comparison]:
+    return [compared(version, figure) for step in steps for figure in step.figures]
 
 
 def _section(version: Published, topic: Topic) -> Iterator[Section]:
     if steps := [step for step in version.manifest.steps if topic_of(step.name) is topic]:
         blocks = [block for block in topic.blocks(version) if _shows_something(block)]
-        yield Section(topic.title, blocks, steps)
+        yield Section(topic.title, _figures(version, steps), blocks, steps)
 
 
 def _shows_something(block: Chart | Listing) -> bool:

@@ -4,10 +4,22 @@ from collections.abc import Iterable
 
 from schemas.assumptions import is_under
 from tasks.report.blocks import Topic
-from tasks.report.sections import annuities, equalisation, mortality, transitions
+from tasks.report.sections import (
+    annuities,
+    backtest,
+    equalisation,
+    equalisation_limits,
+    longevity,
+    mortality,
+    plan,
+    pooling,
+    transitions,
+)
 
 MOST_HEADLINES = 6
-TOPICS = [module.TOPIC for module in (mortality, transitions, annuities, equalisation)]
+_RESULTS = annuities, longevity, plan, pooling, equalisation, equalisation_limits
+_BASES = mortality, backtest, transitions
+TOPICS: list[Topic] = [module.TOPIC for module in (*_RESULTS, *_BASES)]
 LABELS = {figure: label for topic in TOPICS for figure, label in topic.headlines.items()}
 
 

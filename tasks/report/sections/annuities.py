@@ -4,20 +4,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from tasks.report.blocks import BLUE, YEAR, Axis, Bars, Chart, Listing, Topic
+from tasks.report.blocks import Chart, Listing, Topic
 from tasks.report.published import Published
-
-SMALLEST_SHOWN = 1e-3  # of the largest year's payments
+from tasks.report.shaping import cash_flows
 
 
 def blocks(version: Published) -> Iterator[Chart | Listing]:
-    flows, paid = version.table("annuity_cash_flows"), pl.col("expected_payment")
-    flows = flows.filter(paid.reverse().cum_max().reverse() >= SMALLEST_SHOWN * paid.max())
-    bars = [
-        Bars("Expected payments", flows["year"], flows["expected_payment"], BLUE, opacity=0.3),
-        Bars("Their present value, which adds up to the reserve", flows["year"], flows["present_value"], BLUE),
-    ]
-    yield Chart("Expected cash flows", YEAR, Axis("Payments in the year", "currency", from_zero=True), {"": bars})
+    yield cash_flows("Expected cash flows", version.table("annuity_cash_flows"))
     if not version.is_slow("annuity_reserves"):
         claims, decade = version.table("annuity_reserves").sort("age"), pl.col("age") // 10 * 10
         yield _reserves("The reserve by age", "Age", claims.with_columns(group=pl.format("{}–{}", decade, decade + 9)))
@@ -52,4 +45,4 @@ def _reserves(title: str, heading: str, claims: pl.DataFrame) -> Listing:
     )
 
 
-TOPIC = Topic("Annuities", ["annuities"], blocks, {"annuity_reserve": "Annuity reserve"})
+TOPIC = Topic("Annuities", ["annuities"], blocks, {"annuity_reserve": "Annuity reserve"}, explained="annuity_reserve")

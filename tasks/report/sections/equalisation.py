@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from tasks.report.blocks import BLUE, GREY, TEAL, YEAR, Axis, Band, Chart, Line, Listing, Mark, Topic, groups
+from tasks.report.blocks import BLUE, GREY, TEAL, YEAR, Axis, Band, Chart, Line, Listing, Mark, Topic
 from tasks.report.published import Published
+from tasks.report.shaping import groups
 
 MOST_COMPANIES_DRAWN = 9
 OF_PAYROLL = Axis("Share of payroll", "share of payroll", from_zero=True)
@@ -73,4 +74,10 @@ def _within_limits(rows: pl.DataFrame) -> list[Mark]:
     ]
 
 
-TOPIC = Topic("Equalisation reserve", ["equalisation"], blocks, {"equalisation_reserve": "Equalisation reserve"})
+TOPIC = Topic(
+    "Equalisation reserve",
+    ["equalisation"],
+    blocks,
+    {"equalisation_reserve": "Equalisation reserve"},
+    explained="equalisation_reserve",
+)

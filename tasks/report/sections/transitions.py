@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from tasks.report.blocks import AGE, BLUE, ORANGE, Axis, Chart, Line, Listing, Mark, Topic, groups
+from tasks.report.blocks import AGE, Axis, Chart, Line, Listing, Mark, Topic
 from tasks.report.published import Published
-
-COLOURS = {"female": ORANGE, "male": BLUE}
+from tasks.report.shaping import SEX_COLOURS, groups
 
 
 def blocks(version: Published) -> Iterator[Chart | Listing]:
@@ -53,8 +52,8 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
 
 def _marks(rows: pl.DataFrame) -> Iterator[Mark]:
     for sex, each in groups(rows, "sex").items():
-        yield Line(f"{sex.capitalize()}, crude", each["age"], each["crude_intensity"], COLOURS[sex], "points")
-        yield Line(f"{sex.capitalize()}, adjusted", each["age"], each["intensity"], COLOURS[sex])
+        yield Line(f"{sex.capitalize()}, crude", each["age"], each["crude_intensity"], SEX_COLOURS[sex], "points")
+        yield Line(f"{sex.capitalize()}, adjusted", each["age"], each["intensity"], SEX_COLOURS[sex])
 
 
 TOPIC = Topic("Transitions", ["intensities"], blocks)

@@ -1,4 +1,4 @@
-"""The reserve along simulated paths, with or without premium steering (the report's appendix 2, sections 4-6)."""
+"""Premium steering, and the one-year fall of the simulated reserve (the report's appendix 2, sections 4-6)."""
 
 import numpy as np
 
@@ -6,29 +6,24 @@ from actuarial.arrays import Floats
 from actuarial.equalisation.limits import Coverage, risk_limits
 from actuarial.equalisation.sampling import Estimate, pooled_quantile
 from actuarial.equalisation.simulation import BLOCK, Paths
+from actuarial.equalisation.statutory import with_interest
 
 
-def reserve_ratios(
-    paths: Paths, first_payroll: float, interest_rate: float, steering: float = 0, zone: tuple[float, float] = (0, 0)
-) -> Floats:
-    """T/S by year, from year 0, and scenario: T(t) = (1 + r) T(t−1) + √(1 + r) × result.
+def steered_ratios(paths: Paths, interest_rate: float, steering: float, zone: tuple[float, float]) -> Floats:
+    """T/S by year and scenario, when the reserve starts in the middle of `zone` and premiums are steered.
 
-    The reserve starts in the middle of `zone`. While last year's T/S is below it, premiums rise by the share
-    `steering` of payroll, and while it is above they fall by as much.
+    While last year's T/S is below the zone, premiums rise by the share `steering` of payroll, and while it is above
+    they fall by as much. Claims do not depend on premiums, so this `extra` reserve simply adds to the unsteered one.
     """
-    years, scenarios = paths.result.shape
-    growth, (floor, ceiling) = 1 + interest_rate, zone
-    ratios = np.empty((years + 1, scenarios))
+    (floor, ceiling), ratios = zone, np.empty_like(paths.ratios)
     ratios[0] = (floor + ceiling) / 2
-    for first in range(0, scenarios, BLOCK):
+    for first in range(0, ratios.shape[1], BLOCK):
         block = slice(first, first + BLOCK)
-        reserve = ratios[0, block] * first_payroll
-        for t in range(years):
-            last, payroll, result = ratios[t, block], paths.payroll[t, block], paths.result[t, block]
-            if steering:
-                result = result + steering * payroll * (1.0 * (last < floor) - (last > ceiling))
-            reserve = growth * reserve + np.sqrt(growth) * result
-            ratios[t + 1, block] = reserve / payroll
+        extra = ratios[0, block] * paths.payroll[0, block]
+        for t in range(1, len(ratios)):
+            last, payroll = ratios[t - 1, block], paths.payroll[t, block]
+            extra = with_interest(extra, steering * (1.0 * (last < floor) - (last > ceiling)) * payroll, interest_rate)
+            ratios[t, block] = paths.ratios[t, block] + extra / payroll
     return ratios
 
 

@@ -17,10 +17,10 @@ class Estimate(NamedTuple):
 
 def deviation(sample: Floats) -> Estimate:
     """The standard deviation. Its error comes from the fourth moment, so the sample need not be normal."""
-    squares = np.square(sample - sample.mean())
-    variance = squares.sum() / (len(sample) - 1)
-    scatter = max(np.einsum("i,i", squares, squares) / len(sample) - squares.mean() ** 2, 0)
-    return Estimate(float(np.sqrt(variance)), float(np.sqrt(scatter / (4 * len(sample) * variance or 1))))
+    n, squares = len(sample), (sample - sample.mean()) ** 2
+    second, fourth = squares.mean(), np.einsum("i,i", squares, squares) / n
+    error = np.sqrt(max(fourth - second**2, 0) / (4 * n * second)) if second else 0
+    return Estimate(float(np.sqrt(second * n / (n - 1))), float(error))
 
 
 def quantiles(sample: Floats, probabilities: ArrayLike) -> tuple[Floats, Floats]:
@@ -42,6 +42,13 @@ def error_of_distance(p: Floats, error: Floats, base_p: float, base_error: float
     low, high = np.minimum(p, base_p), np.maximum(p, base_p)
     correlation = np.sqrt(low * (1 - high) / (high * (1 - low)))
     return np.asarray(np.sqrt((error - base_error) ** 2 + 2 * (1 - correlation) * error * base_error))
+
+
+def error_of_ratio(x: Floats, y: Floats) -> float | None:
+    """The error of mean(x)/mean(y), where the two come from the same scenarios."""
+    if y.mean() == 0:
+        return None
+    return float((x - x.mean() / y.mean() * y).std(ddof=1) / np.sqrt(len(x)) / abs(y.mean()))
 
 
 def _bracketed(ordered: Floats, p: Floats, step: Floats | float) -> tuple[Floats, Floats]:

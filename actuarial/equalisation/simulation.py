@@ -1,17 +1,19 @@
-"""The simulation model of payroll and underwriting results (the report's appendix 2, section 2)."""
+"""The simulation model of payroll, underwriting results and the reserve (the report's appendix 2, section 2)."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from actuarial.arrays import Floats, Ints
 from actuarial.equalisation.correlations import triangular_root
+from actuarial.equalisation.statutory import with_interest
 from actuarial.errors import ModelError
 
 BLOCK = 16_000  # scenarios stepped together: few enough to stay in the processor's cache
+DESCRIBED = 10 * BLOCK  # scenarios from which single lines are described: no limit rests on those figures
 SHOCKS = (
     "inflation",
     "real_wages",
@@ -30,9 +32,9 @@ class Autoregression(NamedTuple):
     persistence: float
     deviation: float
 
-    def after(self, last: Amounts, z: Floats) -> Floats:
-        """x(t) = mean + persistence × (x(t−1) − mean) + N(0, deviation²)."""
-        return self.deviation * z + (self.persistence * last + (1 - self.persistence) * self.mean)
+    def growth_after(self, last: Amounts, z: Floats) -> Floats:
+        """1 + x(t) from 1 + x(t−1), where x(t) = mean + persistence × (x(t−1) − mean) + deviation × z."""
+        return _add(self.deviation * z, self.persistence * last, (1 - self.persistence) * (1 + self.mean))
 
 
 class OldAge(NamedTuple):
@@ -76,31 +78,39 @@ class Model:
 
 
 class Paths(NamedTuple):
-    """`payroll` and `result` are by year and scenario. The rest sum the scenarios up, by year and line."""
+    """`ratios`, the unsteered T/S, and `payroll` are by year, from year 0, and scenario.
 
-    payroll: Floats
-    result: Floats
+    The rest describe the first `DESCRIBED` scenarios, by year from year 1, and line.
+    """
+
+    ratios: Floats
+    payroll: NDArray[np.float32]  # only steering reads it, and fresh memory costs more time than arithmetic
     line_mean: Floats
     line_deviation: Floats
     negative_claims: Floats
 
 
-def simulate(model: Model, years: int, scenarios: int, seed: int) -> Paths:
+def simulate(model: Model, interest_rate: float, years: int, scenarios: int, seed: int) -> Paths:
     """Each shock of each year has a stream of its own, so no scenario depends on `BLOCK`, `years` or `scenarios`."""
     _check_trends(model, years)
     streams = [{name: np.random.default_rng([seed, t, k]) for k, name in enumerate(SHOCKS)} for t in range(years)]
-    payroll, result = np.empty((years, scenarios)), np.zeros((years, scenarios))
-    sums = np.zeros((3, years, len(model.lines)))
+    ratios, payrolls = np.zeros((years + 1, scenarios)), np.empty((years + 1, scenarios), np.float32)
+    payrolls[0] = model.payroll
+    sums = np.zeros((years, len(model.lines), 3))
     for first in range(0, scenarios, BLOCK):
         block, size = slice(first, first + BLOCK), min(BLOCK, scenarios - first)
-        for t, (wages, lines) in enumerate(_yearly(model, streams, size)):
-            payroll[t, block] = wages
-            for i, (line_result, claims) in enumerate(lines):
-                result[t, block] += line_result
-                share = line_result / wages
-                sums[:, t, i] += share.sum(), np.einsum("i,i", share, share), np.count_nonzero(claims < 0)
-    mean, square, negative = sums / scenarios
-    return Paths(payroll, result, mean, np.sqrt(np.maximum(square - mean**2, 0)), negative)
+        reserve = np.zeros(size)
+        for t, (payroll, lines) in enumerate(_yearly(model, streams, size)):
+            if first < DESCRIBED:
+                sums[t] += [_moments(result / payroll, claims) for result, claims in lines]
+            reserve = with_interest(reserve, _add(*(result for result, _ in lines)), interest_rate)
+            ratios[t + 1, block], payrolls[t + 1, block] = reserve / payroll, payroll
+    mean, square, negative = np.moveaxis(sums, -1, 0) / min(scenarios, DESCRIBED)
+    return Paths(ratios, payrolls, mean, np.sqrt(np.maximum(square - mean**2, 0)), negative)
+
+
+def _moments(share: Floats, claims: Amounts) -> tuple[float, float, int]:
+    return float(share.sum()), float((share**2).sum()), int(np.count_nonzero(claims < 0))
 
 
 def _yearly(
@@ -108,34 +118,41 @@ def _yearly(
 ) -> Iterator[tuple[Floats, list[tuple[Floats, Amounts]]]]:
     """For each year of a block of scenarios: the payroll, and each line's result and claims."""
     root = triangular_root(model.correlations)
-    j: Amounts = model.inflation.mean
-    w: Amounts = model.real_wages.mean
+    prices: Amounts = 1 + model.inflation.mean
+    wages: Amounts = 1 + model.real_wages.mean
     payroll: Amounts = model.payroll
     past: dict[str, tuple[Amounts, Amounts]] = {
         name: (line.shock_mean, line.shock_mean) if isinstance(line, OldAge) else model.claims[name]
         for name, line in model.lines.items()
     }
     for year, stream in enumerate(streams, start=model.year + 1):
-        j = model.inflation.after(j, stream["inflation"].standard_normal(size))
-        w = model.real_wages.after(w, stream["real_wages"].standard_normal(size))
-        payroll = (1 + j) * (1 + w) * ((1 + model.workforce_growth) * payroll)
+        prices = model.inflation.growth_after(prices, stream["inflation"].standard_normal(size))
+        wages = model.real_wages.growth_after(wages, stream["real_wages"].standard_normal(size))
+        payroll = prices * wages * ((1 + model.workforce_growth) * payroll)
         z = [stream[name].standard_normal(size) for name in model.lines]
         lines: list[tuple[Floats, Amounts]] = []
         for i, (name, line) in enumerate(model.lines.items()):
-            epsilon = line.shock_mean + line.shock_deviation * root[i, 0] * z[0]
-            for k in range(1, i + 1):
-                epsilon += line.shock_deviation * root[i, k] * z[k]
+            loadings = (line.shock_deviation * root[i]).tolist()
+            epsilon = _add(loadings[i] * z[i], line.shock_mean, *(loadings[k] * z[k] for k in range(i)))
             last, before = past[name]
             if isinstance(line, OldAge):
-                lines.append((epsilon + line.shock_weight_1 * last + line.shock_weight_2 * before, 0.0))
+                lines.append((_add(epsilon + line.shock_weight_1 * last, line.shock_weight_2 * before), 0.0))
                 past[name] = epsilon, last
             else:
-                claims = line.trend(year) * epsilon + line.trend(year) / line.trend(year - 1) * last
+                eta, eta_before = line.trend([year, year - 1]).tolist()
+                claims = _add(eta * epsilon, eta / eta_before * last)
                 noise = line.premium_deviation * stream[f"{name} premium"].standard_normal(size)
-                premium = noise + line.premium_weight_1 * last + line.premium_weight_2 * before
-                lines.append((premium - claims, claims))
+                premium = _add(noise, line.premium_weight_1 * last, line.premium_weight_2 * before)
+                lines.append((np.subtract(premium, claims, out=premium), claims))
                 past[name] = claims, last
         yield payroll, lines
+
+
+def _add(first: Floats, *others: Amounts) -> Floats:
+    """The sum, written over the first term, which saves a new array for each of the others."""
+    for other in others:
+        first += other
+    return first
 
 
 def expected_claims(line: ClaimsLine, claims: tuple[float, float], year: int, years: int) -> Floats:

@@ -50,6 +50,11 @@ def statutory_limits(
     return Limits(lower, lower + on_payroll(payroll, modified_payroll, small_employer, large_employer))
 
 
+def with_interest(reserve: Floats, result: Floats, rate: float) -> Floats:
+    """(1 + r) T + √(1 + r) Y: last year's reserve earns a year's interest, and this year's result half a year's."""
+    return np.asarray((1 + rate) * reserve + np.sqrt(1 + rate) * result)
+
+
 def in_proportion(amount: float, weights: Floats) -> Floats:
     return amount * weights / weights.sum() if weights.any() else np.zeros_like(weights)
 
@@ -72,7 +77,7 @@ def roll_forward(
     years_above = int(given.sum() > first_limits.upper)
     for year in years:
         growth = 1 + year.interest_rate
-        balances = growth * last.reserve + np.sqrt(growth) * year.results
+        balances = with_interest(last.reserve, year.results, year.interest_rate)
         excess = max(balances.sum() - year.limits.upper, 0)
         omega = min(year.release_years, years_above) / year.release_years
         shares = np.maximum(balances, 0) * releasable if year.release_shares is None else year.release_shares

@@ -1,5 +1,6 @@
 """What the risk models share: their lines, their probabilities, and the tables of limits."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -7,6 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 from schemas.section import Section
 from schemas.table import LINES, Table, column, year_column
 
+LARGEST_FACTOR = 50
 RISK_MODELS = ("simulation", "finite_horizon")
 LEVELS = ("system", "company")
 POSITIONS = (
@@ -26,6 +28,18 @@ def _each_once(lines: list[str]) -> list[str]:
     if not lines:
         raise ValueError("there is no line to model. Name at least one")
     return [line for line in LINES if line in lines]
+
+
+def factor_or(*models: str) -> Callable[[Any], Any]:
+    """The check of a setting that is a factor, or the name of a model that gives one."""
+
+    def check(given: Any) -> Any:
+        if given not in models and (isinstance(given, str) or not 0 < given <= LARGEST_FACTOR):
+            names = ", ".join(f'"{name}"' for name in models)
+            raise ValueError(f"{given!r} does not fit. Give a factor above 0 and at most {LARGEST_FACTOR}, or {names}")
+        return given
+
+    return check
 
 
 RiskLines = Annotated[list[RiskLine], AfterValidator(_each_once)]

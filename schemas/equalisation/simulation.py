@@ -10,6 +10,7 @@ from schemas.equalisation.limits import (
     RiskLines,
     ZoneLevels,
     error_column,
+    factor_or,
     level_column,
     line_column,
     share_column,
@@ -43,12 +44,6 @@ def _low_and_high(edges: list[float]) -> list[float]:
     return edges
 
 
-def _a_scale(scale: Any) -> Any:
-    if scale != "finite_horizon" and (isinstance(scale, str) or not 0 < scale <= 10):
-        raise ValueError(f'{scale!r} does not fit. Give a factor above 0 and at most 10, or "finite_horizon"')
-    return scale
-
-
 Tabulated = Annotated[float, AfterValidator(_tabulated)]
 Steering = Annotated[Rate, Field(ge=0, le=0.05)]
 
@@ -70,7 +65,7 @@ class SimulationSettings(ZoneLevels):
     """Years simulated. The limits come from the last."""
     interest_rate: Rate = 0.03
     """Interest on the simulated reserve."""
-    company_scale: Annotated[str | float, AfterValidator(_a_scale)] = 1.3
+    company_scale: Annotated[str | float, AfterValidator(factor_or("finite_horizon"))] = 1.3
     """One company's risk over that of all together: a number, or `"finite_horizon"` for that model's estimate."""
     lower_limit: Literal["zero", "one_year_fall"] = "zero"
     """The rule for the lower limit: zero, or the one-year fall that is exceeded with `ruin_probability`."""
@@ -150,7 +145,7 @@ class EqualisationSpread(Table):
 
 
 class EqualisationSimulatedLines(Table):
-    """Each line's simulated result over payroll, before any steering."""
+    """Each line's simulated result over payroll before any steering, in the first 160,000 scenarios."""
 
     year: int = column("Calendar year", "calendar year")
     line: str = line_column()

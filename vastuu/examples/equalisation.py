@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from actuarial.arrays import Floats
+from actuarial.arrays import Floats, sum_by
 from schemas.table import LINES
 from vastuu.examples import Example
 
@@ -14,6 +14,7 @@ FIRST_BALANCES = dict(zip(LINES, [0.01, 0.03, 0.002, 0.005], strict=True))
 # As shares of payroll: the mean and deviation of a result, and the usual level of claims.
 PLAIN_LINES = {"old_age": (1e-4, 4e-4), "unemployment": (0, 3e-4)}
 CLAIMS_LINES = {"disability": 0.024, "premium_loss": 0.0015}
+SMALL_EMPLOYERS_RISK = {"old_age": 0.61, "disability": 0.68, "premium_loss": 0.85}
 INSURER_COLUMNS = [
     *("company", "year", "payroll", "modified_payroll"),
     *(f"result_{line}" for line in LINES),
@@ -50,10 +51,29 @@ def insurers(last_year: int) -> pl.DataFrame:
     return pl.concat(companies).select(INSURER_COLUMNS)
 
 
+def employer_classes(last_year: int) -> pl.DataFrame:
+    """The insurers' totals, split so that the small employers bear more than their share of the risk."""
+    random = np.random.default_rng(5)
+    results = [f"result_{line}" for line in SMALL_EMPLOYERS_RISK]
+    whole = sum_by(insurers(last_year), ["year"], ["payroll", "modified_payroll", *results])
+    small = {"payroll": whole["modified_payroll"]}
+    for name, share in zip(results, SMALL_EMPLOYERS_RISK.values(), strict=True):
+        small[name] = (whole[name] * random.normal(share, 0.05, whole.height)).round()
+    large = {name: whole[name] - part for name, part in small.items()}
+    classes = {"small": small, "large": large}
+    return pl.concat(whole.select("year", employer_class=pl.lit(name), **own) for name, own in classes.items())
+
+
 EXAMPLE = Example(
     order=50,
-    inputs={"insurers": ("made-up-insurers.csv", insurers)},
-    headers={"insurers": ",".join(INSURER_COLUMNS)},
+    inputs={
+        "insurers": ("made-up-insurers.csv", insurers),
+        "employer_classes": ("made-up-employer-classes.csv", employer_classes),
+    },
+    headers={
+        "insurers": ",".join(INSURER_COLUMNS),
+        "employer_classes": "year,employer_class,payroll,result_old_age,result_disability,result_premium_loss",
+    },
     demo="""
 [equalisation]
 interest_rate = [
@@ -70,6 +90,28 @@ company_scale = "finite_horizon"
 
 [equalisation.finite_horizon]
 first_year = 2000
+
+[equalisation.employers.tariff]
+source = "Made up"
+system_deviation = 0.002
+system_persistence = 0.8
+portfolio_deviation = 0.0015
+portfolio_persistence = 0.9
+noise_deviation = 0.0005
+
+[equalisation.employers.refund]
+source = "Made up"
+small_reserve = 1.2e9
+small_payroll = 24e9
+large_reserve = 0.4e9
+large_payroll = 15e9
+need_ratio = "multinormal"
+interest_factor = 1.15
+
+[equalisation.merged_buffers]
+source = "Made up"
+investment_need = 14e9
+solvency_capital = 25e9
 """,
     template="""
 # The statutory equalisation reserve, from the input "insurers". Each year earns the rate in force in it.
@@ -88,5 +130,13 @@ first_year = 2000
 # The limits from the spread of past results, and a single company's risk over that of all together.
 # [equalisation.finite_horizon]
 # years = 3
+
+# The reserve that small employers need against large ones, from the input "employer_classes".
+# [equalisation.employers]
+
+# One buffer for underwriting and investment risk in place of two. Give your own amounts.
+# [equalisation.merged_buffers]
+# investment_need = 1e9
+# solvency_capital = 2e9
 """,
 )

@@ -15,7 +15,7 @@ from schemas.equalisation.insurers import Insurers
 from schemas.equalisation.limits import LEVELS, EqualisationLimits
 from schemas.problems import InputError, Problem, suggest
 from tasks.catalogue import model
-from tasks.models.equalisation.history import Panel
+from tasks.models.equalisation.history import Panel, need_years
 from tasks.models.equalisation.limits import COVERAGE, each_of, limit_figures, limits_table
 from tasks.planning import Run
 from tasks.step import Figure, Outcome, Step
@@ -45,7 +45,7 @@ def result_moments(
         for name in leave_out
         if name not in companies
     ]
-    panel.need_years(FEWEST_YEARS, "the finite-horizon model", SECTION)
+    need_years(panel.years, FEWEST_YEARS, "the finite-horizon model", SECTION)
     panel.need_cells([f"result_{line}" for line in lines], "The finite-horizon model")
     results = {line: pl.col(f"result_{line}") for line in lines}
     if add_back_discounts:

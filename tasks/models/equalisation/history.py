@@ -1,6 +1,6 @@
 """The insurers' history as the risk models need it: a span of years, summed over the companies."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -68,13 +68,6 @@ class Panel:
         told = (text.format(spans(self.years[1:][when])) for text, when in treatments.items() if when.any())
         return [f"In the history behind the equalisation simulation, {changes}. {' '.join(told)}"]
 
-    def need_years(self, fewest: int, purpose: str, section: str) -> None:
-        if len(self.years) < fewest:
-            found = f"only {len(self.years)} ({spans(self.years)})" if len(self.years) else "none"
-            message = f"{purpose} needs at least {fewest} years of history, and has {found}."
-            remedy = "Add earlier years to the input, or use more of it with an earlier first_year."
-            raise InputError(Problem(message, remedy, setting=section))
-
     def need_cells(self, columns: Sequence[str], purpose: str) -> None:
         remedy = f"{purpose} needs it for {spans(self.years)}: fill it in, or leave that line out of its lines."
         absent = [name for name in columns if name not in self.rows.columns]
@@ -86,3 +79,11 @@ class Panel:
         ]
         if problems := problems + broken_rules(self.rows, empty, "insurers"):
             raise InputError(problems)
+
+
+def need_years(years: Collection[int], fewest: int, purpose: str, setting: str) -> None:
+    if len(years) < fewest:
+        found = f"only {len(years)} ({spans(years)})" if len(years) else "none"
+        message = f"{purpose} needs at least {fewest} years of history, and has {found}."
+        remedy = "Add earlier years to the input or, if a first_year is set, make it earlier."
+        raise InputError(Problem(message, remedy, setting=setting))

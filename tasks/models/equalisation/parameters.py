@@ -13,7 +13,7 @@ from schemas.equalisation.insurers import Insurers
 from schemas.equalisation.parameters import PRESET, EqualisationParameters
 from schemas.equalisation.simulation import SimulationSettings
 from schemas.settings import Assumed
-from tasks.models.equalisation.history import Panel
+from tasks.models.equalisation.history import Panel, need_years
 from tasks.models.equalisation.limits import each_of
 from tasks.planning import Run
 from tasks.step import Outcome, Step
@@ -59,7 +59,7 @@ def estimated_parameters(
 ) -> Outcome:
     """Fits the parameters that are not given, the economy aside, to the insurers' summed history."""
     panel = Panel.unbroken(insurers, first_year)
-    panel.need_years(FEWEST_YEARS, f'"{parameters}"', f"{SECTION}.parameters")
+    need_years(panel.years, FEWEST_YEARS, f'"{parameters}"', f"{SECTION}.parameters")
     panel.need_cells([f"result_{line}" if line == "old_age" else f"claims_{line}" for line in lines], "The simulation")
     fits = {line: _fit(panel, line, preset | given) for line in lines}
     estimates = {f"{line}.{name}": each for line, fit in fits.items() for name, each in fit.estimates.items()}

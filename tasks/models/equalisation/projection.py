@@ -8,10 +8,10 @@ import polars as pl
 
 from actuarial.arrays import Floats
 from actuarial.equalisation.limits import Coverage
-from actuarial.equalisation.reserve_paths import reserve_ratios, unsteered_zone
+from actuarial.equalisation.reserve_paths import steered_ratios, unsteered_zone
 from actuarial.equalisation.simulation import Autoregression, ClaimsLine, Model, OldAge, Paths, simulate
 from schemas.equalisation.limits import RISK_LINES
-from tasks.models.equalisation.history import Panel
+from tasks.models.equalisation.history import Panel, need_years
 from tasks.models.equalisation.limits import checked_correlations
 from tasks.models.equalisation.parameters import SECTION, under
 
@@ -28,19 +28,14 @@ class Projection:
 
     @cached_property
     def paths(self) -> Paths:
-        return simulate(self.model, self.years, self.scenarios, self.seed)
-
-    @cached_property
-    def unsteered(self) -> Floats:
-        """T/S by year and scenario, from zero."""
-        return reserve_ratios(self.paths, self.model.payroll, self.interest_rate)
+        return simulate(self.model, self.interest_rate, self.years, self.scenarios, self.seed)
 
     def steered(self, steering: float, zone: list[float] | None, lower: float, coverage: dict[str, float]) -> Floats:
         """T/S steered by the given zone, or else by the one that `lower` and `coverage` give without steering."""
         if not steering:
-            return self.unsteered
-        floor, ceiling = zone or unsteered_zone(self.unsteered, lower, Coverage(**coverage))
-        return reserve_ratios(self.paths, self.model.payroll, self.interest_rate, steering, (floor, ceiling))
+            return self.paths.ratios
+        floor, ceiling = zone or unsteered_zone(self.paths.ratios, lower, Coverage(**coverage))
+        return steered_ratios(self.paths, self.interest_rate, steering, (floor, ceiling))
 
     def of(self, model: Model) -> Self:
         """Another model on the same random numbers."""
@@ -61,7 +56,7 @@ def starting_model(parameters: pl.DataFrame, insurers: pl.DataFrame) -> Model:
     correlations = checked_correlations(list(lines), under("correlations", values), f"{SECTION}.correlations")
     panel, claims = last_two_years(insurers), {}
     if columns := {line: f"claims_{line}" for line in lines if line != "old_age"}:
-        panel.need_years(2, "the simulation", SECTION)
+        need_years(panel.years, 2, "the simulation", SECTION)
         panel.need_cells(list(columns.values()), "The simulation")
     for line, column in columns.items():
         before, last = panel.restated(column, linked_by=column)

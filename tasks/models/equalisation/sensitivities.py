@@ -50,7 +50,7 @@ def sensitivities(
     base = Projection(starting_model(parameters, insurers), years, scenarios, seed, interest_rate)
     rows: list[dict[str, Any]] = []
     for change, changed_to, projection in _variants(base, changes):
-        lower = 0.0 if lower_limit == "zero" else one_year_fall(projection.unsteered, ruin_probability).value
+        lower = 0.0 if lower_limit == "zero" else one_year_fall(projection.paths.ratios, ruin_probability).value
         ratios = projection.steered(changed_to if change == "steering" else steering, steering_zone, lower, coverage)
         before, deviation = ratios[-2:].std(axis=1, ddof=1)
         limits = risk_limits(lower, deviation, Coverage(**coverage))

@@ -82,7 +82,7 @@ def scale_of(company_scale: float | str, horizon: pl.DataFrame | None) -> float:
 
 def worst_fall(parameters: pl.DataFrame, insurers: pl.DataFrame, ruin_probability: float, **size: Any) -> Outcome:
     """Finds the worst one-year fall of the reserve over payroll, without steering."""
-    fall = one_year_fall(Projection(starting_model(parameters, insurers), **size).unsteered, ruin_probability)
+    fall = one_year_fall(Projection(starting_model(parameters, insurers), **size).paths.ratios, ruin_probability)
     table = pl.DataFrame([(ruin_probability, *fall)], schema=EqualisationFall.types(), orient="row")
     warnings = ["The simulated lower limit is negative: the reserve rises even in a bad year."] * (fall.value < 0)
     return Outcome({EqualisationFall: table}, warnings=warnings)

@@ -15,6 +15,7 @@ from actuarial.equalisation.statistics import correlation, varies
 from actuarial.errors import ModelError
 
 FEWEST_YEARS = 10
+CANCELLING = 0.05  # with 1 + θ₁ + θ₂ below this, each shock is all but undone within two years
 
 
 class Fit(NamedTuple):
@@ -22,6 +23,7 @@ class Fit(NamedTuple):
 
     estimates: dict[str, Estimate]
     shocks: Floats
+    weights_dropped: bool = False
 
 
 class Regression(NamedTuple):
@@ -68,7 +70,11 @@ def fit_claims_line(name: str, years: Ints, claims: Floats, premiums: Floats, fi
 
 
 def fit_old_age(results: Floats, fixed: Mapping[str, float]) -> Fit:
-    """Exact maximum likelihood of the moving average, among the weights that let shocks be recovered from results."""
+    """Exact maximum likelihood of the moving average, among the weights that let shocks be recovered from results.
+
+    On a short series the maximum often lies, by chance, where the weights add up to −1. Shocks would then cancel out
+    and leave the reserve no risk, so the weights are taken as zero instead.
+    """
     if not varies(results):
         raise ModelError(
             "the old_age results do not vary, so they cannot be fitted.", "Leave old_age out of the lines."
@@ -99,16 +105,18 @@ def fit_old_age(results: Floats, fixed: Mapping[str, float]) -> Fit:
     start = min(np.array(list(product(np.linspace(-0.9, 0.9, 7), repeat=2))), key=deviance)
     # The edge itself is left out: there the weights can add up to −1, and the mean has no estimate.
     first, second = weights(minimize(deviance, start, method="L-BFGS-B", bounds=[(-0.999, 0.999)] * 2).x)
+    if dropped := 1 + first + second < CANCELLING and not {"shock_weight_1", "shock_weight_2"} <= fixed.keys():
+        first, second = fixed.get("shock_weight_1", 0), fixed.get("shock_weight_2", 0)
     fit, _ = whitened(first, second)
     inside = abs(first) - 0.99 < second < 0.99 and not {"shock_weight_1", "shock_weight_2"} & fixed.keys()
-    error = float(np.sqrt((1 - second**2) / n)) if inside else None
+    error = float(np.sqrt((1 - second**2) / n)) if inside and not dropped else None
     estimates = {
         "shock_mean": fit.coefficients.get("shock_mean", Estimate(0)),
         "shock_deviation": fit.deviation,
         "shock_weight_1": Estimate(float(first), error),
         "shock_weight_2": Estimate(float(second), error),
     }
-    return Fit(_without(fixed, estimates), fit.residuals[1:])
+    return Fit(_without(fixed, estimates), fit.residuals[1:], bool(dropped))
 
 
 def fit_correlation(pair: str, one: Fit, other: Fit) -> Estimate:

@@ -69,6 +69,14 @@ class ByLine(Section, Generic[T]):
     """For the premium-loss line."""
 
 
+class LineDeviations(ByLine[Spread]):
+    """The standard deviation of each line's result, as a share of payroll."""
+
+
+class LineFactors(ByLine[NotNegative]):
+    """A factor for each line."""
+
+
 class ResultCorrelations(Section):
     """Correlations of the lines' results."""
 
@@ -92,7 +100,7 @@ class EmployerSettings(Section):
 class ClassResults(Section):
     """One employer class's yearly results, as shares of its payroll."""
 
-    deviations: ByLine[Spread]
+    deviations: LineDeviations
     """Standard deviation of each line's result."""
     mean: Rate
     """Mean of the lines' total result."""
@@ -110,9 +118,9 @@ class MultinormalSettings(LimitLevels):
 class MatrixSettings(Section):
     """The lines' need ratios, combined into one."""
 
-    weights: ByLine[NotNegative] | None = None
+    weights: LineFactors | None = None
     """The lines' shares of the large employers' need. By default, in proportion to their deviations."""
-    need_ratios: ByLine[NotNegative] | None = None
+    need_ratios: LineFactors | None = None
     """Small employers' need over large employers', by line. By default, the ratios of their deviations."""
 
 

@@ -68,7 +68,7 @@ def test_a_scenario_depends_on_neither_the_block_nor_the_size_of_the_run(paths, 
 def test_the_figures_that_differ_from_the_report_stay_as_documented(paths):
     zone = unsteered_zone(paths.ratios, 0, Coverage(0.975, 0.1, 0.3))
     assert 1.3 * one_year_fall(paths.ratios, 0.01).value == pytest.approx(0.0104, abs=1e-4)  # published: 1.08%
-    assert steered_ratios(paths, 0.03, 0.004, zone)[-1].std() == pytest.approx(0.0079, abs=1e-4)  # 0.74%
+    assert steered_ratios(paths, 0.03, 0.004, zone)[-1].std() == pytest.approx(0.00797, abs=5e-5)  # 0.74%
     assert paths.line_mean.mean(axis=0) == pytest.approx([0.0003, 0.0011, 0.0004], abs=5e-5)  # 0.02, 0.03, 0.04%
     assert paths.negative_claims[-1, 1] == pytest.approx(0.1, abs=0.01)
 
@@ -84,6 +84,13 @@ def test_zero_means_leave_no_line_a_mean_result():
     still = Autoregression(0, 0, 0)
     model = with_zero_means(replace(TELA, inflation=still, real_wages=still), 6)
     assert simulate(model, 0.03, 6, 100_000, seed=1).line_mean.mean(axis=0) == pytest.approx([0, 0, 0], abs=1.5e-5)
+
+
+def test_weights_that_would_cancel_every_shock_are_dropped():
+    results = 5 + np.diff(np.random.default_rng(1).normal(size=13))
+    fit = fit_old_age(results, {})
+    assert fit.weights_dropped
+    assert [each.value for each in fit.estimates.values()] == pytest.approx([results.mean(), results.std(ddof=1), 0, 0])
 
 
 def test_the_moving_average_fit_agrees_with_statsmodels():

@@ -48,9 +48,7 @@ def _values(run: Run, parts: list[str], default: bool) -> Assumed:
 
 def preset_parameters(parameters: str, lines: list[str], preset: Values, given: Values) -> Outcome:
     """Takes the parameters that are not given from the preset."""
-    note = (
-        f"The preset {parameters} describes the {', '.join(lines)} business of all Finnish insurers together, in euros."
-    )
+    note = f"The preset {parameters} is in euros, for all Finnish insurers together. Lines: {', '.join(lines)}."
     return Outcome({EqualisationParameters: _table(preset, given, {})}, notes=[note])
 
 
@@ -67,6 +65,11 @@ def estimated_parameters(
         if f"correlations.{pair}" not in given:
             estimates[f"correlations.{pair}"] = fit_correlation(pair, one, other)
     warnings = panel.restatement_warnings()
+    if any(fit.weights_dropped for fit in fits.values()):
+        warnings.append(
+            "The old-age results are too few or too erratic to estimate the shock weights, which are taken as zero. "
+            f"To use others, give them under [{SECTION}.old_age]."
+        )
     if (years := len(panel.years)) < COMFORTABLE_YEARS:
         warnings.append(
             f"The equalisation simulation is estimated from only {years} years, so its limits have a standard error of "

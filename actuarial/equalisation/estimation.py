@@ -15,7 +15,6 @@ from actuarial.equalisation.statistics import correlation, varies
 from actuarial.errors import ModelError
 
 FEWEST_YEARS = 10
-CANCELLING = 0.05  # with 1 + θ₁ + θ₂ below this, each shock is all but undone within two years
 
 
 class Fit(NamedTuple):
@@ -72,8 +71,8 @@ def fit_claims_line(name: str, years: Ints, claims: Floats, premiums: Floats, fi
 def fit_old_age(results: Floats, fixed: Mapping[str, float]) -> Fit:
     """Exact maximum likelihood of the moving average, among the weights that let shocks be recovered from results.
 
-    On a short series the maximum often lies, by chance, where the weights add up to −1. Shocks would then cancel out
-    and leave the reserve no risk, so the weights are taken as zero instead.
+    On a short series the maximum often lies, by chance, at the edge of those weights. Where they then add up to less
+    than zero, shocks would cancel out and understate the risk, so the weights are taken as zero instead.
     """
     if not varies(results):
         raise ModelError(
@@ -103,20 +102,20 @@ def fit_old_age(results: Floats, fixed: Mapping[str, float]) -> Fit:
         )
 
     start = min(np.array(list(product(np.linspace(-0.9, 0.9, 7), repeat=2))), key=deviance)
-    # The edge itself is left out: there the weights can add up to −1, and the mean has no estimate.
-    first, second = weights(minimize(deviance, start, method="L-BFGS-B", bounds=[(-0.999, 0.999)] * 2).x)
-    if dropped := 1 + first + second < CANCELLING and not {"shock_weight_1", "shock_weight_2"} <= fixed.keys():
+    best = minimize(deviance, start, method="L-BFGS-B", bounds=[(-0.999, 0.999)] * 2).x
+    (first, second), at_edge = weights(best), np.abs(best).max() > 0.99
+    if dropped := bool(at_edge and first + second < 0):
         first, second = fixed.get("shock_weight_1", 0), fixed.get("shock_weight_2", 0)
     fit, _ = whitened(first, second)
-    inside = abs(first) - 0.99 < second < 0.99 and not {"shock_weight_1", "shock_weight_2"} & fixed.keys()
-    error = float(np.sqrt((1 - second**2) / n)) if inside and not dropped else None
+    regular = not at_edge and not {"shock_weight_1", "shock_weight_2"} & fixed.keys()
+    error = float(np.sqrt((1 - second**2) / n)) if regular else None
     estimates = {
         "shock_mean": fit.coefficients.get("shock_mean", Estimate(0)),
         "shock_deviation": fit.deviation,
         "shock_weight_1": Estimate(float(first), error),
         "shock_weight_2": Estimate(float(second), error),
     }
-    return Fit(_without(fixed, estimates), fit.residuals[1:], bool(dropped))
+    return Fit(_without(fixed, estimates), fit.residuals[1:], dropped)
 
 
 def fit_correlation(pair: str, one: Fit, other: Fit) -> Estimate:

@@ -64,7 +64,8 @@ class Demography:
         force = -np.log1p(-self.exits)
         whole = np.clip(age.astype(np.int64), 0, OLDEST_AGE)
         before = np.cumsum(force, axis=1) - force
-        return np.asarray(np.exp(-before[sex, whole] - force[sex, whole] * (age - whole)))
+        places = sex * len(AGES) + whole
+        return np.asarray(np.exp(-before.take(places) - force.take(places) * (age - whole)))
 
 
 class Basis(NamedTuple):

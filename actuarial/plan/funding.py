@@ -51,11 +51,10 @@ def cost_of_everyone(
     unfunded: Mapping[str, float] = {},
 ) -> Cost:
     """A method's cost for every member. Those who no longer work have no normal cost, and B as their liability."""
-    working, benefits = valuation.working, valuation.benefit_value
-    of_working = {name: balance[working] for name, balance in balances.items()}
-    fund = Fund(assets - benefits.sum(where=~working), asset_key, of_working, unfunded)
+    of_working = {name: balance[valuation.working] for name, balance in balances.items()}
+    fund = Fund(assets - valuation.settled_value, asset_key, of_working, unfunded)
     liability, normal_cost = METHODS[method](values, fund)
-    return Cost(valuation.of_everyone(liability, benefits), valuation.of_everyone(normal_cost, 0.0))
+    return Cost(valuation.of_everyone(liability, valuation.benefit_value), valuation.of_everyone(normal_cost, 0.0))
 
 
 def position_of(method: str, valuation: Valuation, cost: Cost, assets: float) -> Position:

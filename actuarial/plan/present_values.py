@@ -39,7 +39,7 @@ def present_values(valuation: Valuation, options: Options) -> PresentValues:
         projected=Accrual(*(value * pension for pension in careers.on_final_salary(options.unit_credit))),
         accrued=Accrual(*(value * pension for pension in careers.on_current_salary(options.unit_credit))),
         entry_age_cost=value * careers.projected_at_entry() / annuities.since_entry * careers.this_year,
-        leaving=np.where(retiring, 0.0, value * careers.of_this_years_leavers()),
+        leaving=np.where(retiring, 0.0, value * careers.of_this_years_leavers),
         retiring=retiring,
         persistency=np.where(retiring, 1 / (1 + rate), annuities.persistency),
         part_since_joining=membership / (membership + careers.years_left),

@@ -30,6 +30,7 @@ class Valuation:
     def __init__(self, census: Census, basis: Basis) -> None:
         self.census, self.basis = census, basis
         self.working = census.active & (census.age < basis.benefit.retirement_age)
+        self._working_rows = np.flatnonzero(self.working)
         self.careers = Careers(census, self.working, basis)
         self.pensions = Pensions(census.cells, basis, census.year)
         cell, values = census.cells.of_member, self.pensions.values()
@@ -70,6 +71,11 @@ class Valuation:
         """B."""
         return self.projected * self.unit_value
 
+    @cached_property
+    def settled_value(self) -> float:
+        """B of all those who no longer work, which is their liability under every method."""
+        return float(self.benefit_value[~self.working].sum())
+
     @property
     def obligation(self) -> Floats:
         return self.accrual.so_far * self.unit_value
@@ -81,7 +87,7 @@ class Valuation:
 
     def of_everyone(self, of_working: Floats, of_others: Floats | float) -> Floats:
         values = np.array(np.broadcast_to(of_others, self.working.shape), dtype=np.float64)
-        values[self.working] = of_working
+        values[self._working_rows] = of_working
         return values
 
     def cash_flows(self, pensions: Floats) -> CashFlows:

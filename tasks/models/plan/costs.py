@@ -132,5 +132,4 @@ def _costs(
 def _shared(liability: float, valuation: Valuation) -> Floats:
     """The working members' part of an opening liability, shared among them by their benefits for past service."""
     accrued = valuation.obligation * valuation.working
-    of_working = liability - float(valuation.benefit_value.sum(where=~valuation.working))
-    return of_working * ratio(accrued, np.asarray(accrued.sum()))
+    return (liability - valuation.settled_value) * ratio(accrued, np.asarray(accrued.sum()))

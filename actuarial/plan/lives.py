@@ -87,14 +87,14 @@ class Pensions(Lives):
 
     def payments(self, promises: Promises, rate: float) -> Floats:
         """The expected payments of each coming year, discounted at `rate`."""
-        waiting = self.age < self.basis.benefit.retirement_age
-        in_payment = self._by_year(promises.in_payment * self._scale(rate, self.age), rate, from_age=0)
+        r, worth = self.basis.benefit.retirement_age, self._worth(rate)
+        in_payment = promises.in_payment * self._scale(rate, self.age)
         if self.basis.benefit.lump_sum:
             year = np.maximum(np.ceil(self.starts - self.age).astype(np.int64) - 1, 0)
-            return in_payment + np.bincount(year, promises.due * self._lump_sum(rate), YEARS)
-        due = promises.due * self._scale(rate, self.starts)
-        later = self._by_year(due * waiting, rate, from_age=self.basis.benefit.retirement_age)
-        return in_payment + self._by_year(due * ~waiting, rate, from_age=0) + later
+            return self._by_year(in_payment, worth) + np.bincount(year, promises.due * self._lump_sum(rate), YEARS)
+        due, waiting = promises.due * self._scale(rate, self.starts), self.age < r
+        from_retirement = worth * (r <= AGES)[:, None]
+        return self._by_year(in_payment + due * ~waiting, worth) + self._by_year(due * waiting, from_retirement)
 
     def _worth(self, rate: float) -> Floats:
         """The terms of ∫ v^y (1 + e)^y l(y) dy, as [cohort, age, node]."""
@@ -107,14 +107,13 @@ class Pensions(Lives):
     def _lump_sum(self, rate: float) -> Floats:
         return ratio(self._at_start, self._now) * discount(rate, self.starts - self.age)
 
-    def _by_year(self, weights: Floats, rate: float, from_age: int) -> Floats:
+    def _by_year(self, weights: Floats, worth: Floats) -> Floats:
         """The part of a year of age that comes after 31 December falls in one year, the part before it in another."""
         after = np.add.reduceat(weights[:, None] * self._after, self._first)
         before = np.add.reduceat(weights, self._first)[:, None] - after
-        worth, year = self._worth(rate) * (from_age <= AGES)[:, None], AGES - self.whole_age[self._first, None]
-        payments = np.zeros(YEARS)
+        year, payments = AGES - self.whole_age[self._first, None], np.zeros(YEARS)
         for part, falls_in in ((after, year), (before, year - 1)):
-            amounts = (worth * part[:, None, :]).sum(axis=2)
+            amounts = np.einsum("can,cn->ca", worth, part)
             payments += np.bincount(falls_in[falls_in >= 0], amounts[falls_in >= 0], YEARS)
         return np.maximum(payments, 0)
 

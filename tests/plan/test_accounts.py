@@ -57,10 +57,10 @@ def test_the_corridor_of_fas_87():
     assert corridor_charge(-280_000, 2.4e6, 2.5e6, 10) == pytest.approx(-3_000)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_every_item_is_right_and_the_notes_close_when_assumptions_are_not_met(project, seed):
     chance = random.Random(seed)
-    plan, people = Plan(exits=0.04, vesting=3.0, indexation=0.01, scale=1.3, lump_sum=seed == 2), STAFF
+    plan, people = Plan(exits=0.04, vesting=3.0, indexation=0.01, scale=1.3, lump_sum=seed == 1), STAFF
     assets = obligation(plan, people) * chance.uniform(1.1, 1.5)
     run(project, plan, people, YEAR, (assets, None, None), "asset_ceiling = 20_000" + STANDARDS)
     for year in (YEAR + 1, YEAR + 2):

@@ -1,0 +1,1 @@
+"""The value of the assets, and how well they match the liabilities."""

@@ -22,9 +22,7 @@ ROWS_A_GROUP = 250_000
 def to_parquet(frame: pl.DataFrame) -> bytes:
     """The same rows give the same bytes, however the frame was chunked."""
     buffer = io.BytesIO()
-    frame.rechunk().write_parquet(
-        buffer, compression="zstd", compression_level=1, statistics=False, row_group_size=ROWS_A_GROUP
-    )
+    frame.rechunk().write_parquet(buffer, compression="snappy", statistics=False, row_group_size=ROWS_A_GROUP)
     return buffer.getvalue()
 
 

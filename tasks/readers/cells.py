@@ -37,7 +37,7 @@ class Cells:
         return replace(self, text=self.text.filter(kept), stored_as_number=numbers)
 
     def without_empty_rows(self) -> Self:
-        if not all(column.has_nulls() for column in self.text.drop(LINE)):
+        if not all(column.has_nulls() for column in self.text.get_columns()[:-1]):
             return self
         return self.where(self.text.select(pl.any_horizontal(pl.exclude(LINE).is_not_null())).to_series())
 

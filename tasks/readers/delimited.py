@@ -73,7 +73,8 @@ class _Body:
         limits.hold_shape(lines, width, self.file)
         if not len(self.quotes) and _count(self.data, self.separator) == lines * (width - 1):
             try:
-                return self._parsed(width).with_columns((self.first_line + pl.int_range(pl.len())).alias(LINE))
+                text = self._parsed(width).with_row_index(LINE, self.first_line)
+                return text.select(pl.exclude(LINE), pl.col(LINE).cast(pl.Int64))
             except pl.exceptions.PolarsError:
                 pass  # a long row makes up for a short one
         rows = self._rows()
@@ -90,7 +91,7 @@ class _Body:
             return pl.DataFrame(schema=schema)
         # An empty first row gives polars the width, and keeps it from taking the first bytes for a packed file's.
         data = (self.separator * (width - 1) + "\n").encode() + self.data
-        text = pl.read_csv(data, has_header=False, separator=self.separator, schema=schema).slice(1)
+        text = pl.read_csv(data, has_header=False, separator=self.separator, schema=schema).rechunk().slice(1)
         may_be_padded = not self.data.isascii() or any(byte in self.data for byte in b' \t"\v\f')
         return text.select(trimmed(pl.col(name)).alias(name) for name in schema) if may_be_padded else text
 

@@ -47,7 +47,8 @@ def read_numbers(cells: Cells, name: str, dtype: pl.DataType, unit: Unit, decima
     # With commas between the cells 1.234 is the ordinary way to write a number, but money has no third decimal.
     is_point = decimal.mark == "." or (not decimal.mark and cells.comma_separated and "currency" not in unit)
     values = text.cast(dtype, strict=False)
-    if values.null_count() == text.null_count() and (is_point or not text.str.contains(".", literal=True).any()):
+    is_read = values.null_count() == text.null_count()
+    if is_read and (is_point or dtype.is_integer() or not text.str.contains(".", literal=True).any()):
         return Reading(values)
 
     cell = pl.col(name)

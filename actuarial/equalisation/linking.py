@@ -23,14 +23,14 @@ def breaks(payroll: Floats) -> Flags:
     return np.asarray(changed & (np.abs(growth - np.log(_links(payroll, both)) - usual) < np.abs(growth - usual)))
 
 
-def to_last_year(amounts: Floats, payroll: Floats) -> Floats:
+def to_last_year(amounts: Floats, payroll: Floats, broken: Flags) -> Floats:
     """Factors that restate each year's sum for the companies of the last year.
 
     Across a break, the restated sum grows as the amounts of the companies that continue. Where those amounts are not
     positive, their payroll gives the link.
     """
     both = (payroll[1:] > 0) & (payroll[:-1] > 0)
-    links = np.where(breaks(payroll), _links(amounts, both, otherwise=_links(payroll, both)), 1)
+    links = np.where(broken, _links(amounts, both, otherwise=_links(payroll, both)), 1)
     return np.append(np.cumprod(links[::-1])[::-1], 1.0)
 
 

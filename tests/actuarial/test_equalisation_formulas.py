@@ -160,12 +160,12 @@ def test_a_company_that_enters_and_one_that_leaves_do_not_bend_the_restated_sum(
     t = np.arange(8)[:, None]
     payroll = 1.03**t * [1, size, 0.37] * np.hstack([t >= 0, t >= enters, t <= leaves])
     claims = payroll * [0.01, 0.05, 0.02] * (1 + 0.3 * np.sin(t))
-    restated = claims.sum(axis=1) * linking.to_last_year(claims, payroll)
+    restated = claims.sum(axis=1) * linking.to_last_year(claims, payroll, linking.breaks(payroll))
     if enters != leaves + 1:  # otherwise it may as well be one company under a new name
         assert restated == pytest.approx(claims[:, 0] * claims[-1].sum() / claims[-1, 0])
 
 
-def test_a_merger_leaves_the_sums_as_they_are():
+def test_a_merger_is_no_break():
     payroll = 1.03 ** np.arange(6)[:, None] * [5.0, 3, 2]
     payroll[4:, 0], payroll[4:, 2] = payroll[4:, 0] + payroll[4:, 2], 0
-    assert linking.to_last_year(0.01 * payroll, payroll).tolist() == [1] * 6
+    assert not linking.breaks(payroll).any()

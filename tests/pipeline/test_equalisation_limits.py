@@ -4,6 +4,7 @@ import pytest
 
 from tasks.models.equalisation.finite_horizon import result_moments
 from tasks.models.equalisation.parameters import estimated_parameters
+from tasks.models.equalisation.projection import last_two_years
 from vastuu.examples.equalisation import insurers
 
 HISTORY = insurers(2024)
@@ -74,6 +75,15 @@ def test_a_company_that_enters_late_leaves_the_estimates_as_they_were():
     late, warnings = estimates(twins.filter((pl.col("company") != "Twin") | (pl.col("year") >= 2010)))
     assert late["value"].to_list() == pytest.approx(estimates(twins)[0]["value"].to_list(), rel=1e-4)
     assert "Twin enters in 2010. The sums before 2010 are chain-linked" in warnings[0]
+
+
+def test_a_merger_in_the_last_year_leaves_the_starting_claims_whole():
+    two = HISTORY.filter(pl.col("company") != "Made-up Small").select("company", "year", "payroll", "claims_disability")
+    joined = two.filter(year=2024).sum().with_columns(company=pl.lit("Made-up Middle"), year=pl.lit(2024, pl.Int64))
+    panel = last_two_years(pl.concat([two.filter(pl.col("year") < 2024), joined]))
+    sums = [two.filter(year=year)["claims_disability"].sum() for year in (2023, 2024)]
+    assert panel.restated("claims_disability", linked_by="claims_disability").tolist() == sums
+    assert "taken as a transfer" in panel.restatement_warnings()[0]
 
 
 def test_lineage_lists_the_values_used_and_no_others(project):

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from actuarial.arrays import Floats, Ints
+from actuarial.arrays import Flags, Floats, Ints
 from actuarial.equalisation import linking
 from schemas.equalisation.insurers import Insurers
 from schemas.problems import InputError, Problem
@@ -19,6 +19,7 @@ class Panel:
     """The companies' rows from `first_year` on."""
 
     def __init__(self, insurers: pl.DataFrame, first_year: int | None = None) -> None:
+        self._insurers = insurers
         self.rows = insurers.filter(pl.col("year") >= (first_year or 0)).sort(Insurers.key())
         self.years: Ints = np.unique(self.rows["year"].to_numpy())
 
@@ -39,13 +40,20 @@ class Panel:
     def payroll(self) -> Floats:
         return self.grid("payroll")
 
+    @cached_property
+    def breaks(self) -> Flags:
+        """Judged on the whole history, so that a year is taken in the same way whatever the first year."""
+        every = linking.breaks(Panel.unbroken(self._insurers).payroll)
+        return every[len(every) + 1 - len(self.years) :]
+
     def over_payroll(self, amount: str | pl.Expr) -> Floats:
         """Each year's sum over the payroll of the same companies."""
         return np.asarray(self.grid(amount).sum(axis=1) / self.payroll.sum(axis=1))
 
     def restated(self, amount: str | pl.Expr, linked_by: str) -> Floats:
         """Each year's sum, restated for the companies of the last year."""
-        return np.asarray(self.grid(amount).sum(axis=1) * linking.to_last_year(self.grid(linked_by), self.payroll))
+        factors = linking.to_last_year(self.grid(linked_by), self.payroll, self.breaks)
+        return np.asarray(self.grid(amount).sum(axis=1) * factors)
 
     def comings_and_goings(self) -> str:
         """Who enters or leaves within the years, or nothing."""
@@ -58,7 +66,7 @@ class Panel:
         """What `restated` has made of the companies that enter or leave."""
         if not (changes := self.comings_and_goings()):
             return []
-        broken, changed = linking.breaks(self.payroll), np.diff(self.payroll > 0, axis=0).any(axis=1)
+        broken, changed = self.breaks, np.diff(self.payroll > 0, axis=0).any(axis=1)
         treatments = {
             "The sums before {} are chain-linked through the companies that continue.": broken,
             "The change in {} is taken as a transfer between the companies, which leaves the sums whole.": (

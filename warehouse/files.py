@@ -1,7 +1,11 @@
 """Writing a file whole or not at all, and to the right people only."""
 
+import errno
 import os
+import stat
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,11 +13,16 @@ from filelock import BaseFileLock, FileLock
 
 PARTIAL = ".partial"
 WORKING_FOLDER = ".vastuu"
+POSIX = os.name == "posix"
+_UNSUPPORTED = (errno.EPERM, errno.EINVAL, errno.ENOTSUP, errno.ENOSYS)
 
 
 @dataclass(frozen=True)
 class Access:
-    """Stored copies hold personal data, so they are their owner's alone unless the project is shared with a group."""
+    """Stored copies hold personal data, so they are their owner's alone unless the project is shared with a group.
+
+    Windows has no modes: there a file takes the permissions of the folder that it is in.
+    """
 
     shared: bool = False
 
@@ -25,23 +34,40 @@ class Access:
     def folder_mode(self) -> int:
         return 0o2770 if self.shared else 0o700
 
+    def governs(self, folder: Path) -> bool:
+        """Whether the folder lets in those that it should, and no others."""
+        return folder.stat().st_mode & 0o077 == self.folder_mode & 0o077
+
+    def apply(self, path: Path, group_of: Path) -> None:
+        """Sets the mode of a file or folder and, if it is shared, gives it the group of another."""
+        if POSIX:
+            if self.shared:
+                with _where_supported():
+                    os.chown(path, -1, group_of.stat().st_gid)
+            with _where_supported():
+                path.chmod(self.folder_mode if stat.S_ISDIR(path.stat().st_mode) else self.file_mode)
+
     def make_folder(self, folder: Path) -> None:
         if not folder.is_dir():
             self.make_folder(folder.parent)
-            folder.mkdir(self.folder_mode, exist_ok=True)
-            folder.chmod(self.folder_mode)
+            folder.mkdir(self.folder_mode if POSIX else 0o777, exist_ok=True)  # Windows would read 0o700 as an ACL
+            self.apply(folder, group_of=folder.parent)
+            sync_folder(folder.parent)
 
-    def write(self, path: Path, data: bytes) -> None:
+    def write(self, path: Path, data: bytes, *, replace: bool = True) -> None:
         """Writes under another name and then renames, so that no reader ever sees a part of the file."""
         self.make_folder(path.parent)
         partial = path.with_name(f".{uuid.uuid4().hex}{PARTIAL}")
         try:
-            with partial.open("xb") as file:
-                partial.chmod(self.file_mode)
+            with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, self.file_mode)) as file:
+                self.apply(partial, group_of=path.parent)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(path)
+            if replace:
+                partial.replace(path)
+            else:
+                _name_once(partial, path)
         finally:
             partial.unlink(missing_ok=True)
 
@@ -53,9 +79,30 @@ class Access:
 
 def sync_folder(folder: Path) -> None:
     """Makes the names in a folder outlast a power cut. Windows has no such call."""
-    if os.name == "posix" and folder.is_dir():
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+    if POSIX:
+        with suppress(FileNotFoundError, PermissionError), _where_supported():
+            descriptor = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+
+
+def _name_once(partial: Path, path: Path) -> None:
+    """Unlike renaming, linking fails if the name is taken, even on a network drive whose locks do not work."""
+    with _where_supported():
+        path.hardlink_to(partial)
+        return
+    if path.exists():
+        raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), path)
+    partial.rename(path)
+
+
+@contextmanager
+def _where_supported() -> Iterator[None]:
+    """Network drives and memory sticks lack some calls, and only a file's owner may change its mode."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
+            raise

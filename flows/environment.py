@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from urllib.request import getproxies
 
 PRIVATE = {
     "DO_NOT_TRACK": "1",
@@ -16,16 +17,24 @@ QUIET = {
     "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
     "PREFECT_SERVER_LOGGING_LEVEL": "CRITICAL",
 }
-TEMPORARY_SERVER = {
-    "PREFECT_SERVER_EPHEMERAL_ENABLED": "true",
-    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "180",
-}
+LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 def set_prefect_defaults() -> None:
     # A home of its own keeps Vastuu clear of any profile that points at Prefect Cloud. It is one for each user, not
     # for each project, because a fresh home takes ten seconds to set up.
     home = {"PREFECT_HOME": str(Path.home() / ".vastuu" / "prefect")}
-    for name, value in (PRIVATE | QUIET | TEMPORARY_SERVER | home).items():
+    for name, value in (PRIVATE | QUIET | home).items():
         os.environ.setdefault(name, value)
-    Path(os.environ["PREFECT_HOME"]).mkdir(mode=0o700, parents=True, exist_ok=True)
+    _keep_loopback_from_proxies()
+
+
+def _keep_loopback_from_proxies() -> None:
+    """Prefect's clients would otherwise ask the company's proxy for a server that is on this machine."""
+    proxies = getproxies()
+    exempt = proxies.pop("no", "")
+    if proxies and exempt != "*":
+        for scheme, address in proxies.items():  # once no_proxy is set, the system's own settings are not consulted
+            os.environ.setdefault(f"{scheme}_proxy", address)
+        hosts = dict.fromkeys([*filter(None, exempt.split(",")), *LOOPBACK])
+        os.environ["no_proxy"] = os.environ["NO_PROXY"] = ",".join(hosts)

@@ -12,11 +12,16 @@ from schemas.problems import PROJECT_FILE, VastuuError
 from vastuu.explanation import Explanation
 from warehouse.files import Access
 from warehouse.lineage import any_table
+from warehouse.publishing import opened
 from warehouse.record import Record
 from warehouse.versions import versions_table
 
 if TYPE_CHECKING:
+    from tasks.backfill import BackfillResult
     from tasks.closing import RunResult
+    from tasks.hmd_fetching import Fetched
+
+DEFAULT_CRON = "0 6 1 2 *"
 
 
 class Project:
@@ -27,7 +32,7 @@ class Project:
 
     def __init__(self, folder: str | PathLike[str] = ".") -> None:
         self.folder = Path(folder).absolute()
-        if not (self.folder / PROJECT_FILE).is_file() and not self._record.root.is_dir():
+        if not (self.folder / PROJECT_FILE).is_file() and not Record(self.folder).root.is_dir():
             raise VastuuError(
                 f"There is no {PROJECT_FILE} in {self.folder}. "
                 "Give the project's folder with --project, or start a project with `vastuu init DIR`."
@@ -56,7 +61,7 @@ class Project:
         """Does all that a run does but publish. Returns the warnings, or raises an InputError with every problem."""
         from tasks.closing import Closing
 
-        return Closing(self.folder, year, known_at).check()
+        return Closing(self._record.project, year, known_at).check()
 
     def run(
         self, year: int, *, known_at: date | None = None, progress: Callable[[str, int, int], None] = lambda *_: None
@@ -65,7 +70,49 @@ class Project:
         from flows.yearly import run_year
         from tasks.closing import Closing
 
-        return run_year(Closing(self.folder, year, known_at), progress)
+        return run_year(Closing(self._record.project, year, known_at), progress)
+
+    def backfill(
+        self,
+        first: int,
+        last: int,
+        *,
+        as_known: bool = False,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: Callable[[str, int, int], None] = lambda *_: None,
+    ) -> "BackfillResult":
+        """Values each year from `first` to `last`. A year that fails raises nothing: see the result's `errors`.
+
+        `workers` starts Dask processes, so a script that gives it needs the guard `if __name__ == "__main__":`.
+        """
+        from flows.backfill import run_backfill
+        from tasks.backfill import Backfill
+
+        if first > last:
+            raise ValueError(f"The first year, {first}, is after the last, {last}.")
+        if workers is not None and (workers < 1 or scheduler is not None):
+            raise ValueError("Give either one or more workers, or a scheduler.")
+        return run_backfill(Backfill(self.folder, range(first, last + 1), as_known, progress), workers, scheduler)
+
+    def schedule(
+        self,
+        cron: str = DEFAULT_CRON,
+        *,
+        timezone: str = "UTC",
+        fetch_hmd: str | None = None,
+        tell: Callable[[str], None] = print,
+    ) -> None:
+        """Serves the yearly refresh as a Prefect deployment until it is stopped. `fetch_hmd` is a country's code."""
+        from flows.schedule import serve_refresh
+
+        serve_refresh(self._record.project, cron, timezone, fetch_hmd, tell)
+
+    def fetch_hmd(self, country: str) -> "Fetched":
+        """Adds HMD's current release to the folder `inputs.hmd`, with the account in HMD_EMAIL and HMD_PASSWORD."""
+        from tasks.hmd_fetching import fetch_hmd
+
+        return fetch_hmd(self._record.project, country)
 
     def versions(self) -> pl.DataFrame:
         """One row for each version."""
@@ -141,7 +188,7 @@ class Project:
         """The damage in the record; an empty list if every stored byte matches its hash."""
         from warehouse.verification import verify
 
-        return verify(self._record)
+        return verify(Record(self.folder))  # a newer format is listed with the rest, since damage can look like one
 
     def reproduce(self, version: str) -> pl.DataFrame:
         """Calculates a version again. Each table's `outcome` is `identical`, `within tolerance` or `different`."""
@@ -166,10 +213,11 @@ class Project:
 
     @property
     def _record(self) -> Record:
-        return Record(self.folder)
+        """Every method starts here, so that none reads or writes a record in a newer format."""
+        return opened(self.folder)
 
     @property
     def _access(self) -> Access:
         """As the record was written, so that reading needs no project file."""
         root = self._record.root
-        return Access(shared=root.is_dir() and root.stat().st_mode & 0o077 == 0o070)
+        return Access(shared=root.is_dir() and Access(shared=True).governs(root))

@@ -6,6 +6,7 @@ there is a cell at each whole month of age, and a claim lies between two of them
 Arrays over cells are [sex, age, month]. A `part` axis has the amount before the step age, and that from it on.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +20,7 @@ from actuarial.survival import OLDEST_AGE, Mortality, survival, survival_to
 
 MONTHS = 12
 AGES = OLDEST_AGE + 1
+_BLOCK = 15_000  # claims that fit in the processor's cache
 
 
 class Claims(NamedTuple):
@@ -61,30 +63,43 @@ class Cells:
     def __init__(self, claims: Claims) -> None:
         self.months = np.arange(1 if claims.past_birthday is None else MONTHS + 1)
         self.shape = (len(SEXES), AGES, len(self.months))
-        self._below = claims.sex * AGES + claims.age
+        self._below = claims.sex.astype(np.int16) * AGES + claims.age.astype(np.int16)
         self._beyond: Floats | None = None
         if claims.past_birthday is not None:
-            self._beyond, month = np.modf(claims.past_birthday * MONTHS)
-            self._below = self._below * len(self.months) + month.astype(np.int64)
+            months = claims.past_birthday * MONTHS
+            whole = months.astype(np.int16)
+            self._below, self._beyond = self._below * len(self.months) + whole, months - whole
 
-    def total(self, by_claim: Floats) -> Floats:
-        """The sum in each cell."""
-        sums = np.bincount(self._below, by_claim, int(np.prod(self.shape)))
-        if self._beyond is not None:
-            moved = np.bincount(self._below, by_claim * self._beyond, len(sums))
-            sums = sums - moved + np.roll(moved, 1)
-        return np.asarray(sums, dtype=np.float64).reshape(self.shape)
+    def totals(self, *columns: Floats) -> Floats:
+        """The sum in each cell of each column of values by claim."""
+        sums, moved = np.zeros((2, len(columns), math.prod(self.shape)))
+        for some, below in self._blocks():
+            for row, column in enumerate(columns):
+                sums[row] += np.bincount(below, column[some], sums.shape[1])
+                if self._beyond is not None:
+                    moved[row] += np.bincount(below, column[some] * self._beyond[some], sums.shape[1])
+        return np.asarray(sums - moved + np.roll(moved, 1, axis=1)).reshape(-1, *self.shape)
 
     def counts(self) -> Ints:
         """The number of claims of each [sex, age]."""
-        return np.asarray(np.bincount(self._below, minlength=int(np.prod(self.shape))).reshape(self.shape).sum(axis=-1))
+        return np.asarray(np.bincount(self._below, minlength=math.prod(self.shape)).reshape(self.shape).sum(axis=-1))
 
-    def read(self, by_cell: Floats) -> Floats:
-        """The value at each claim's age."""
-        values = by_cell.take(self._below)
-        if self._beyond is not None:
-            values += self._beyond * np.diff(by_cell.ravel()).take(self._below)
-        return values
+    def times_factors(self, factors: Floats, *columns: Floats) -> Floats:
+        """For each claim, the sum over the columns of its value times that column's factor at its age."""
+        result = np.zeros(len(self._below))
+        for some, below in self._blocks():
+            for by_cell, column in zip(factors, columns, strict=True):
+                factor = by_cell.take(below, mode="clip")
+                if self._beyond is not None:
+                    factor += self._beyond[some] * (by_cell.take(below + 1) - factor)
+                factor *= column[some]
+                result[some] += factor
+        return result
+
+    def _blocks(self) -> Iterator[tuple[slice, Ints]]:
+        for first in range(0, len(self._below), _BLOCK):
+            some = slice(first, first + _BLOCK)
+            yield some, self._below[some].astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -104,7 +119,7 @@ class Portfolio:
     @cached_property
     def amounts(self) -> Floats:
         """Yearly amounts [part, sex, age, month]."""
-        return np.stack([self.cells.total(self.claims.amount), self.cells.total(self.claims.amount_after_step)])
+        return self.cells.totals(self.claims.amount, self.claims.amount_after_step)
 
     @cached_property
     def ages(self) -> Ints:
@@ -128,27 +143,29 @@ class Portfolio:
 
     def cohorts(self) -> Iterator[Cohort]:
         """Time and age move in ticks: months with exact ages, and otherwise the periods between payments."""
-        terms, months = self.terms, self.cells.months[:, None]
+        terms = self.terms
         ticks = terms.payments_a_year if self.claims.past_birthday is None else MONTHS
-        period = ticks // terms.payments_a_year
-        dying = deaths_by_tick(self.mortality, self.year + 1, len(self.times) // terms.payments_a_year, ticks)
-        for age in self.ages:
-            tick = np.arange((terms.last_age + 1 - age) * ticks)
-            attained = age * ticks + months + tick
-            alive = survival(dying[:, tick // ticks, attained])[..., ::period]
-            index = (1 + terms.indexation) ** (tick[::period] // ticks)
-            due = _ticks_paid(attained[:, ::period], period, ticks, terms) * (index / ticks)
+        period, years = ticks // terms.payments_a_year, len(self.times) // terms.payments_a_year
+        dying = deaths_by_tick(self.mortality, self.year + 1, years, ticks)
+        shares = _shares_of_a_year(np.arange(dying.shape[-1]), period, ticks, terms)
+        year = np.arange(years * ticks) // ticks
+        ageing = self.cells.months[:, None] + np.arange(years * ticks)  # ticks past the whole age, [month, tick]
+        life_line = year * dying.shape[-1] + ageing
+        index = (1 + terms.indexation) ** year[::period]
+        dying = dying.reshape(len(SEXES), -1)
+        for age in self.ages.tolist():
+            start, left = age * ticks, (terms.last_age + 1 - age) * ticks
+            alive = survival(dying.take(start + life_line[:, :left], axis=1))[..., ::period]
+            due = shares.take(start + ageing[:, :left:period], axis=1) * index[: left // period]
             paid = alive[..., :-1] if terms.in_advance else alive[..., 1:]
-            yield Cohort(int(age), due, paid, self.discount_factors[: len(index)])
+            yield Cohort(age, due, paid, self.discount_factors[: left // period])
 
 
-def _ticks_paid(attained: Ints, period: int, ticks: int, terms: Terms) -> Ints:
-    """How much of a period that starts at an attained age is lived before the step age, and from it to the last."""
+def _shares_of_a_year(attained: Ints, period: int, ticks: int, terms: Terms) -> Floats:
+    """The time lived before the step age, and from it to the end of the last age, in a period from an attained age."""
     end = (terms.last_age + 1) * ticks
-    step = min(terms.step_age * ticks, end)
-    until = np.minimum(np.maximum(np.array([step, end])[:, None, None] - attained, 0), period)
-    until[1] -= until[0]
-    return np.asarray(until)
+    to_step, to_end = (np.clip(limit - attained, 0, period) for limit in (min(terms.step_age * ticks, end), end))
+    return np.asarray(np.stack([to_step, to_end - to_step]) / ticks)
 
 
 def deaths_by_tick(mortality: Mortality, first_year: int, years: int, ticks: int) -> Floats:
@@ -169,9 +186,7 @@ def deaths_by_tick(mortality: Mortality, first_year: int, years: int, ticks: int
 def value(portfolio: Portfolio) -> Valuation:
     """Each claim's reserve, and the expected payments of them all at each of the portfolio's `times`."""
     factors, payments = _value_cells(portfolio)
-    claims, cells = portfolio.claims, portfolio.cells
-    reserves = claims.amount * cells.read(factors[0])
-    reserves += claims.amount_after_step * cells.read(factors[1])
+    reserves = portfolio.cells.times_factors(factors, portfolio.claims.amount, portfolio.claims.amount_after_step)
     return Valuation(reserves, payments)
 
 
@@ -203,7 +218,7 @@ def variance_of_lifetimes(portfolio: Portfolio) -> float:
     With C(t) the present value of the payments up to t, a life's second moment is Σ S(t) (C(t)² − C(t − 1)²).
     """
     parts = portfolio.claims.amount, portfolio.claims.amount_after_step
-    products = np.array([[portfolio.cells.total(one * other) for other in parts] for one in parts])
+    products = np.stack([portfolio.cells.totals(*(one * other for other in parts)) for one in parts])
     variance = 0.0
     for age, due, alive, discount_factors in portfolio.cohorts():
         values = due * discount_factors

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from schemas.problems import InputError, Problem, suggest
+from schemas.table import Rule
 from schemas.validation import FirstFaults, cell_rules, key_rules
 from schemas.yield_curve import CurveSource, YieldCurve
 from tasks.readers.archives import ZIP_SIGNATURES, unzipped
@@ -24,7 +25,8 @@ INPUT = YieldCurve.table_name()
 SHEETS = {False: "RFR_spot_no_VA", True: "RFR_spot_with_VA"}
 _PARAMETERS = ("coupon_freq", "llp", "convergence", "ufr", "alpha", "cra", "va")  # rows between the header and year 1
 _IDENTIFIER = re.compile(r"[A-Z]+_(\d\d)_(\d\d)_(\d{4})_.*")
-_HEADINGS = Headings(INPUT, ["Main menu", "Country", "maturity", "Euro"], lambda found: [] if found else ["Euro"])
+_OVER_MATURITIES = ("Main menu", "Country", "maturity")
+_HEADINGS = Headings(INPUT, [*_OVER_MATURITIES, "Euro"], lambda found: [] if found else ["Euro"])
 
 
 class Published(NamedTuple):
@@ -45,9 +47,9 @@ def is_eiopa(file: ReceivedFile) -> bool:
 
 def read_eiopa(file: ReceivedFile, source: CurveSource, year: int) -> Published:
     header, sheet = _sheet(file, source)
-    first = next((at for at, column in enumerate(sheet.text) if column.is_not_null().any()), 0)
-    area = _area(header, first, source.area, sheet.place)
-    cells = sheet.without_empty_rows().named({"maturity": first, "rate": area})
+    maturity = _maturity(header, sheet)
+    area = _area(header, maturity, source.area, sheet.place)
+    cells = sheet.without_empty_rows().named({"maturity": maturity, "rate": area})
 
     label, text = cells.text["maturity"].str.to_lowercase(), cells.text["rate"]
     is_identifier = (label.is_null() & text.str.contains(_IDENTIFIER.pattern)).fill_null(False)
@@ -73,9 +75,16 @@ def _sheet(file: ReceivedFile, source: CurveSource) -> tuple[Row, Cells]:
     return read_workbook(file, _HEADINGS, source.sheet or published)
 
 
-def _area(header: Row, first: int, area: str | None, place: str) -> int:
+def _maturity(header: Row, sheet: Cells) -> int:
+    """The position of the column of maturities: that with one of its usual headers, or else the first filled one."""
+    headed = [position for name, position in _HEADINGS.positions(header.cells).items() if name in _OVER_MATURITIES]
+    filled = [position for position, column in enumerate(sheet.text) if column.is_not_null().any()]
+    return [*headed, *filled, 0][0]
+
+
+def _area(header: Row, maturity: int, area: str | None, place: str) -> int:
     """The position of the area's column."""
-    areas = [(position, name) for position, name in enumerate(header.cells) if name and position > first]
+    areas = [(position, name) for position, name in enumerate(header.cells) if name and position != maturity]
     if area is None:
         remedy = "Set " + setting(INPUT, 'area = "Euro"') + ", or name another."
         raise InputError(Problem("EIOPA's table has a curve for each currency area.", remedy, place, header.line))
@@ -111,7 +120,9 @@ def _validated(columns: Columns, area: str, year: int) -> pl.DataFrame:
     faults = FirstFaults(place)
     faults.tell(columns.cells.text, [rule for reading in columns.readings.values() for rule in reading.faults])
     faults.tell(curve, [*cell_rules(YieldCurve, curve), *key_rules(YieldCurve, curve)])
-    faults.tell(curve, list(YieldCurve.rules(curve.columns, year)))
+    message = pl.format("{} is not a whole number of years, as EIOPA's maturities are.", "maturity")
+    whole_years = Rule("maturity", pl.col("maturity") % 1 != 0, message, 'Head the column of maturities "maturity".')
+    faults.tell(curve, [whole_years, *YieldCurve.rules(curve.columns, year)])
     if faults.problems:
         raise InputError(faults.problems)
     return curve

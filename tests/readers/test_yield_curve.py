@@ -73,6 +73,10 @@ def test_eiopas_files_are_refused_for_their_true_reason(shared, name, year, sett
     assert said in str(caught.value)
 
 
+def test_the_maturities_need_not_come_first():
+    assert rates(read("Austria,Euro,Country\n0.02,0.021,1\n", area="Euro")) == {1: 0.021}
+
+
 def test_a_sheet_saved_as_csv():
     outcome = read(SHEET, "sheet.csv", area="Austria")
     assert rates(outcome) == {1: -0.00125, 2: 0}
@@ -85,6 +89,7 @@ def test_a_sheet_saved_as_csv():
         (SHEET, {"area": "Euro", "as_of": date(2024, 11, 30)}, "says that its curve is of 2024-12-31"),
         (SHEET.replace("2,750 %", ""), {"area": "Euro"}, 'line 8, column "rate": the cell is empty'),
         (SHEET.replace(" %", ""), {"area": "Euro"}, "2.75 would be 275%"),
+        ("Euro,Austria,Term\n0.02,0.021,1\n", {"area": "Austria"}, "0.02 is not a whole number of years"),
         (PLAIN.replace("0.03", "0.3"), {}, 'line 4, column "rate": 0.3 would be 30%'),
         (PLAIN.replace("2,", "1,"), {}, "maturity 1 is already on line 2"),
         (PLAIN, {"volatility_adjustment": True}, "is not EIOPA's table"),

@@ -7,7 +7,7 @@ EXAMPLE = Example(
     headers={"yield_curve": "maturity,rate"},
     demo="",
     template="""
-# The input yield_curve is a table of maturity and rate or, as here, EIOPA's workbook as published.
+# To discount on EIOPA's workbook as published, write this in place of the line for yield_curve under [inputs].
 # [inputs.yield_curve]
 # path = "inputs/EIOPA_RFR_{year}1231_Term_Structures.xlsx"
 # area = "Euro"

@@ -62,7 +62,7 @@ def test_eiopas_files(shared, name, year, settings, first, last, said):
         ),
         (WORKBOOK, 2025, {"area": "Euro", "sheet": "Spot_NO_VA_shock_UP"}, "the shocked sheets hold formulas"),
         (RESAVED, 2024, {"area": "Euro"}, "the curve is of 2022-12-31, to judge by the file's name"),
-        (RESAVED, 2022, {}, 'Set area = "Euro" under [inputs.yield_curve]'),
+        (RESAVED, 2022, {}, 'area = "Euro"'),
         (RESAVED, 2022, {"area": "Finnland"}, 'Did you mean "Finland"?'),
         (RESAVED, 2022, {"area": "Euro", "volatility_adjustment": True}, "is without the volatility adjustment"),
     ],
@@ -108,7 +108,7 @@ def test_a_name_can_date_the_curve(name):
 
 @pytest.mark.parametrize("name", ["curve 30.9.2024.csv", "c20241130.csv", "2024-06.csv", "curve-2023.csv"])
 def test_a_curve_of_another_date_needs_a_setting(name):
-    with pytest.raises(InputError, match="to use this one, set as_of"):
+    with pytest.raises(InputError, match=r"to use this one, set .*as_of"):
         read(PLAIN, name)
     assert not read(PLAIN, name, as_of=date(2024, 12, 31)).warnings
 

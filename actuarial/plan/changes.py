@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from actuarial.arrays import Floats, Ints
-from actuarial.plan.census import carried_over
+from actuarial.plan.basis import Basis
+from actuarial.plan.census import Census, carried_over
 from actuarial.plan.valuation import Valuation
 
 
@@ -28,14 +29,14 @@ def changes(last: Valuation, now: Valuation, last_row: Ints, measure: Callable[[
     rises = np.where(last.census.active, last.basis.economy.rise(last.census.age), np.nan)
     expected = carried_over(last.census.salary * rises, last_row)
     as_expected = replace(census, salary=np.where(np.isnan(expected), census.salary, expected))
-    survivors = np.array([each.sum(where=known) for each in measure(Valuation(as_expected, last.basis))])
 
-    basis, by_member = last.basis, measure(Valuation(census, last.basis))
-    levels = [survivors, np.array([each.sum(where=known) for each in by_member])]
-    levels.append(np.array([each.sum() for each in by_member]))
+    def totals(members: Census, basis: Basis) -> Floats:
+        """Of the known members, and of all."""
+        return np.array([(each.sum(where=known), each.sum()) for each in measure(Valuation(members, basis))]).T
+
+    basis = last.basis
+    levels = [totals(as_expected, basis)[0], *totals(census, basis)]
     for part in ("demography", "economy", "benefit"):
         earlier, basis = basis, basis._replace(**{part: getattr(now.basis, part)})
-        levels.append(
-            levels[-1] if basis == earlier else np.array([each.sum() for each in measure(Valuation(census, basis))])
-        )
-    return Changes(survivors, *np.diff(levels, axis=0))
+        levels.append(levels[-1] if basis == earlier else totals(census, basis)[1])
+    return Changes(levels[0], *np.diff(levels, axis=0))

@@ -61,29 +61,16 @@ def later_costs(
     **settings: Any,
 ) -> Outcome:
     """Calculates each method's liability and normal cost from last year's, and the gains and losses in between."""
-    choices, assets, rate = Choices.of(**settings), year_end["assets"].item(), last_basis["discount_rate"].item()
+    choices, assets = Choices.of(**settings), year_end["assets"].item()
     now = valued(register, basis, service, choices.options.level == "share" or last_basis["on_salary"].item())
-    last = valued(last_register, last_basis, last_service)
-    before = {row["method"]: row for row in last_liabilities.to_dicts() if row["method"] in choices.methods}
-    last_row, last_options = now.places_in(last), options_of(last_liabilities)
-
-    last_values, last_costs = present_values(last.valuation, last_options), read_costs(last_member_costs, before)
-    balances = rolled_forward(last.valuation, last_values, last_costs, last_row, now.valuation.census.count)
-    changes = LiabilityChanges(last.valuation, now.valuation, last_row, (last_options, choices.options), balances)
-    year = dealings_of(last.valuation, year_end)
-    on_assets = asset_gain(last_liabilities["assets"][0], assets, rate, year)
-    movements, gains = {}, []
-    for method, row in before.items():
-        expected = expected_unfunded(row["unfunded"], row["normal_cost"], rate, year)
-        movements[method] = (expected, *changes.decided(method))
-        gain = changes.gains(method, row["liability"] + row["normal_cost"], year, on_assets)
-        gains.append({"method": method, **gain._asdict(), "experience": gain.experience, "total": sum(gain)})
-
+    balances, movements, gains = _since_last_year(
+        valued(last_register, last_basis, last_service), now, choices, year_end, last_liabilities, last_member_costs
+    )
     frozen = {method: sum(movements[method]) for method in FROZEN if method in movements}
     outcome = _costs(now, choices, assets, balances, frozen, movements)
     funding = (row["experience"] for row in gains if row["method"] == choices.funding_method)
     figures = [Figure("plan_gain", gain, "currency", "Plan's gain from the year's experience") for gain in funding]
-    fresh = ", ".join(method for method in choices.methods if method not in before)
+    fresh = ", ".join(method for method in choices.methods if method not in movements)
     return Outcome(
         {**outcome.tables, PlanGains: pl.DataFrame(gains, PlanGains.types())},
         [*outcome.figures, *figures],
@@ -101,6 +88,32 @@ def read_costs(member_costs: pl.DataFrame, methods: Iterable[str]) -> dict[str, 
 
 def dealings_of(last: Valuation, year_end: pl.DataFrame) -> Dealings:
     return dealings(last, *year_end.select("contributions", "contribution_time", "benefits_paid").row(0))
+
+
+def _since_last_year(
+    last: Valued,
+    now: Valued,
+    choices: Choices,
+    year_end: pl.DataFrame,
+    last_liabilities: pl.DataFrame,
+    last_member_costs: pl.DataFrame,
+) -> tuple[dict[str, Floats], dict[str, tuple[float, float, float]], list[dict[str, Any]]]:
+    """By method: the members' balances, the expected unfunded liability with what was added to it, and the gains."""
+    before = {row["method"]: row for row in last_liabilities.to_dicts() if row["method"] in choices.methods}
+    last_row, last_options = now.places_in(last), options_of(last_liabilities)
+    last_costs, count = read_costs(last_member_costs, before), now.valuation.census.count
+    balances = rolled_forward(last.valuation, present_values(last.valuation, last_options), last_costs, last_row, count)
+    changes = LiabilityChanges(last.valuation, now.valuation, last_row, (last_options, choices.options), balances)
+
+    year, rate = dealings_of(last.valuation, year_end), last.valuation.basis.economy.discount_rate
+    on_assets = asset_gain(last_liabilities["assets"][0], year_end["assets"].item(), rate, year)
+    movements, gains = {}, []
+    for method, row in before.items():
+        expected = expected_unfunded(row["unfunded"], row["normal_cost"], rate, year)
+        movements[method] = (expected, *changes.decided(method))
+        gain = changes.gains(method, row["liability"] + row["normal_cost"], year, on_assets)
+        gains.append({"method": method, **gain._asdict(), "experience": gain.experience, "total": sum(gain)})
+    return balances, movements, gains
 
 
 def _costs(

@@ -3,12 +3,13 @@
 The portfolio has a claim for each sex and age from 20 to 100, on made-up mortality, with the study's conventions.
 The plain loop takes one sex and age at a time, with all scenarios in one array, and is given the same random
 draws. It is spared what the simulation is not: drawing them, and the sd and the error of the quantile.
-Both use one core.
+The simulation has the threads that a run gives it, and the loop has one, so the ratio on one thread is shown too.
 
     python benchmarks/longevity.py
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from measure import Targets, peak_gigabytes, seconds
@@ -20,6 +21,7 @@ from actuarial.interest import Curve
 from actuarial.longevity import simulate
 from actuarial.moving_average import future_improvements, project
 from actuarial.survival import Mortality
+from tasks.models.longevity import THREADS
 
 YEAR, RATE, SIGMA, WINDOW, SCENARIOS = 2024, 0.03, 0.01, 15, 100_000
 YOUNGEST, STEP_AGE, LAST_AGE, AMOUNT, AFTER_STEP = 20, 65, 100, 8500.0, 7000.0
@@ -62,18 +64,21 @@ def main() -> None:
     targets, results = Targets(), {}
     scenarios = Scenarios(ShockedTrend(CENTRAL, YEAR, SIGMA, WINDOW), YEAR, SCENARIOS, seed=1, level_spread=0.1)
 
-    ours = seconds(lambda: results.update(ours=simulate(portfolio(1), scenarios)), repeats=2)
-    tenfold = seconds(lambda: simulate(portfolio(1), replace(scenarios, count=10 * SCENARIOS)), repeats=1)
+    as_in_a_run = partial(simulate, threads=THREADS)
+    alone = seconds(lambda: simulate(portfolio(1), scenarios), repeats=2)
+    ours = seconds(lambda: results.update(ours=as_in_a_run(portfolio(1), scenarios)), repeats=2)
+    tenfold = seconds(lambda: as_in_a_run(portfolio(1), replace(scenarios, count=10 * SCENARIOS)), repeats=1)
     targets.at_most("ten times the scenarios, in times as long", tenfold / ours, 12)
     targets.at_most("peak memory with a million scenarios, GB", peak_gigabytes(), 1)
 
     many = portfolio(6_173)
-    crowded = seconds(lambda: simulate(replace(many), scenarios), repeats=2)
+    crowded = seconds(lambda: as_in_a_run(replace(many), scenarios), repeats=2)
     targets.at_most("a million claims in place of 162, in times as long", crowded / ours, 1.5)
 
     draws = next(scenarios.blocks(SCENARIOS))
     plain = seconds(lambda: results.update(plain=plain_loop(draws)), repeats=1)
-    print(f"{SCENARIOS:,} scenarios: {ours:.2f} s, and the plain loop {plain:.1f} s")
+    print(f"{SCENARIOS:,} scenarios: {ours:.2f} s on {THREADS} threads, and the plain loop {plain:.1f} s")
+    print(f"on one thread: {alone:.2f} s, or {plain / alone:.1f} times faster than the plain loop")
     targets.at_least("times faster than the plain loop", plain / ours, 10)
     found = results["ours"].by_age.mean, results["ours"].by_age.stressed, results["ours"].whole.stressed
     difference = max(np.abs(one / other - 1).max() for one, other in zip(found, results["plain"], strict=True))

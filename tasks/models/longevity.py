@@ -27,7 +27,7 @@ FAN_AGES = np.array([20, 40, 50, 60, 65, 70, 80, 90])
 FAN_PROBABILITIES = np.array([0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995])
 FAN_YEARS, FAN_SCENARIOS = 50, 20_000
 FEW_SCENARIOS = 2_000
-MOST_THREADS = 4
+THREADS = min(pl.thread_pool_size(), 4)
 
 
 class StochasticModel(NamedTuple):
@@ -105,7 +105,7 @@ def longevity_risk(
     portfolio = portfolio_of(mortality, register, curve, settings, year)
     futures, note, warnings = _stochastic_model(mortality, year, **parameters)
     drawn = Scenarios(futures, year, scenarios, seed, level_spread)
-    simulation = simulate(portfolio, drawn, threads=min(pl.thread_pool_size(), MOST_THREADS))
+    simulation = simulate(portfolio, drawn, threads=THREADS)
     mean, _, stressed, error = map(float, simulation.whole)
     reserve, quantiles = simulation.reserves.sum(), np.quantile(simulation.totals, PROBABILITIES)
     stress = Stress("longevity", stressed - reserve, f"Future mortality: 99.5% quantile of {scenarios:,} scenarios")

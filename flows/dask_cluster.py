@@ -36,7 +36,8 @@ def on_dask(backfill: Backfill, workers: int | None, scheduler: str | None) -> N
     """To be called inside a flow."""
     backfill.tell("starting Dask")
     runner = _on_cluster(scheduler) if scheduler else _on_this_machine(min(workers or 1, len(backfill.waiting)))
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Prefect's handler would print all of Dask's log
+    for name in ("distributed", "distributed.client"):  # Prefect's handler would print all of Dask's log
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     with dask.config.set({"logging.distributed": "critical"}), runner:  # and so in the workers that are started here
         if not _connected(runner, scheduler).scheduler_info()["workers"]:
             backfill.tell("waiting for a Dask worker")

@@ -68,5 +68,5 @@ def serve_refresh(folder: Path, cron: str, timezone: str, fetch_hmd: str | None,
         tell(f"The next run is at {due:%Y-%m-%d %H:%M} {timezone}, and values {year_just_ended(due, timezone)}.")
         try:
             serve(deployment, pause_on_shutdown=False, print_starting_message=False, limit=1)
-        except* RuntimeError as errors:  # Prefect gives up after some minutes without an answer
-            raise server_lost(url, errors.exceptions[0]) from None
+        except* RuntimeError:  # Prefect gives up
+            raise server_lost(url, "for several minutes") from None

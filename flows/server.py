@@ -49,15 +49,15 @@ def prefect_server(with_ui: bool = False) -> Iterator[str]:
         with temporary_settings({PREFECT_API_URL: url}):
             yield url
     except httpx.HTTPError as error:
-        raise server_lost(url, error) from None
+        raise server_lost(url, _fault(error)) from None
 
 
 def has_own_server() -> bool:
     return get_current_settings().api.url in (None, *(server.url for server in _running.values()))
 
 
-def server_lost(url: str, error: Exception) -> VastuuError:
-    return VastuuError(f"The Prefect server at {shown(url)} stopped answering ({_fault(error)}). Try again.")
+def server_lost(url: str, fault: str) -> VastuuError:
+    return VastuuError(f"The Prefect server at {shown(url)} stopped answering ({fault}). Try again.")
 
 
 def shown(url: str) -> str:

@@ -25,9 +25,11 @@ def main(wanted_port: int) -> None:
     port = listener.getsockname()[1]
     print(port, flush=True)
     os.dup2(2, 1)
-    os.environ["PREFECT_API_URL"] = f"http://{HOST}:{port}/api"
-    os.environ.setdefault("PREFECT_UI_API_URL", "/api")
-    os.environ.setdefault("PREFECT_SERVER_CORS_ALLOWED_ORIGINS", f"http://{HOST}:{port}")  # by default, any web page
+    origin = f"http://{HOST}:{port}"
+    os.environ["PREFECT_API_URL"] = f"{origin}/api"
+    os.environ.setdefault("PREFECT_UI_API_URL", f"{origin}/api")
+    # By default, any web page that the user opens could call the API.
+    os.environ.setdefault("PREFECT_SERVER_CORS_ALLOWED_ORIGINS", f"{origin},http://localhost:{port}")
 
     import uvicorn
     from prefect.server.api.server import create_app

@@ -41,6 +41,16 @@ class Bars(NamedTuple):
     opacity: float = 1.0
 
 
+class Whiskers(NamedTuple):
+    """An interval at each x."""
+
+    label: str
+    x: Values
+    low: Values
+    high: Values
+    colour: str = INK
+
+
 class Upright(NamedTuple):
     """A vertical line across the panel."""
 
@@ -50,7 +60,7 @@ class Upright(NamedTuple):
     stroke: Stroke = "solid"
 
 
-Mark = Line | Band | Bars | Upright
+Mark = Line | Band | Bars | Whiskers | Upright
 
 
 class Axis(NamedTuple):

@@ -16,14 +16,15 @@ from matplotlib.figure import Figure
 
 from actuarial.arrays import Floats
 from schemas.units import MONEY, PERCENTAGES
-from tasks.report.blocks import INK, Axis, Band, Bars, Chart, Line, Mark, Upright, Values
+from tasks.report.blocks import INK, Axis, Band, Bars, Chart, Line, Mark, Upright, Values, Whiskers
 from tasks.report.numbers import multiple
 
 # In inches. Fixed margins take half the time of a layout engine, and keep the axes of all charts in line.
 WIDTH, LEFT, RIGHT, TOP, BOTTOM = 7.4, 0.68, 0.16, 0.26, 0.46
 PANEL_HEIGHTS = {1: 2.15, 2: 2.0, 3: 1.4}  # by the number of panels in a row
-ROW_GAP, GAP, GAP_WITH_TICKS = 0.58, 0.26, 0.56
-LETTERS_AN_INCH = 13
+HEIGHT_OF_ALL = 3.8
+ROW_GAP, GAP, GAP_WITH_TICKS = 0.52, 0.26, 0.56
+LETTERS_AN_INCH = 14
 DASHES = {"solid": "-", "dashed": (0, (4, 2)), "dotted": (0, (1, 1.6)), "points": "none"}
 MUTED, RULE = "#59646f", "#e3e7eb"
 STYLE = {
@@ -74,7 +75,10 @@ def _figure(chart: Chart) -> Figure:
     count = len(chart.panels)
     columns = 2 if count == 4 else min(count, 3)
     rows, gap = math.ceil(count / columns), GAP if chart.same_scale else GAP_WITH_TICKS
-    width, height = (WIDTH - LEFT - RIGHT - gap * (columns - 1)) / columns, PANEL_HEIGHTS[columns]
+    width, height = (
+        (WIDTH - LEFT - RIGHT - gap * (columns - 1)) / columns,
+        min(PANEL_HEIGHTS[columns], HEIGHT_OF_ALL / rows),
+    )
     whole_height = TOP + BOTTOM + rows * height + (rows - 1) * ROW_GAP
     figure = Figure(figsize=(WIDTH, whole_height))
     marks = [mark for panel in chart.panels.values() for mark in panel]
@@ -93,7 +97,7 @@ def _figure(chart: Chart) -> Figure:
         for mark in panel:
             _draw(axes, mark, x_size, y_size, chart.y.log)
         _mark_off(axes.xaxis, chart.x, most_ticks=min(int(width * 2.6), 12))
-        _mark_off(axes.yaxis, chart.y, most_ticks=6)
+        _mark_off(axes.yaxis, chart.y, most_ticks=6 if height > 1 else 4)
     for axes in figure.axes:
         _include_zero(axes, chart.y)
     label: dict[str, Any] = {"color": MUTED, "ha": "center"}
@@ -126,6 +130,8 @@ def _draw(axes: Axes, mark: Mark, x_size: float, y_size: float, log: bool) -> No
             half = 0.4 * (np.diff(x).min() if len(x) > 1 else 1)
             edges, tops = np.stack([x - half, x + half], axis=1), np.stack([np.nan_to_num(ys[0]), 0 * x], axis=1)
             axes.stairs(tops.ravel()[:-1], edges.ravel(), fill=True, color=mark.colour, alpha=mark.opacity, linewidth=0)
+        case Whiskers():
+            axes.vlines(x, ys[0], ys[1], color=mark.colour, linewidth=0.9)
         case Upright():
             axes.axvline(x[0], color=mark.colour, linestyle=DASHES[mark.stroke], linewidth=1)
 
@@ -169,7 +175,7 @@ def _include_zero(axes: Axes, axis: Axis) -> None:
 def _heights(mark: Mark) -> Sequence[Floats]:
     if isinstance(mark, Upright):
         return []
-    return [_floats(mark.low), _floats(mark.high)] if isinstance(mark, Band) else [_floats(mark.y)]
+    return [_floats(mark.low), _floats(mark.high)] if isinstance(mark, Band | Whiskers) else [_floats(mark.y)]
 
 
 def _floats(values: Values | float) -> Floats:

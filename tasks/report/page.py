@@ -113,7 +113,7 @@ def _cells(listing: Listing) -> Cells:
 def _legend(chart: Chart) -> list[tuple[str, Mark]]:
     """The kind of each labelled mark, and the mark."""
     marks = {mark.label: mark for panel in chart.panels.values() for mark in panel if mark.label}
-    return [(getattr(mark, "stroke", "area"), mark) for mark in marks.values()]
+    return [(getattr(mark, "stroke", type(mark).__name__.lower()), mark) for mark in marks.values()]
 
 
 def _svg(chart: Chart) -> Markup:

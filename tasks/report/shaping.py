@@ -1,6 +1,7 @@
 """What several sections make of their tables."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 import polars as pl
 
@@ -54,19 +55,20 @@ def fan(quantiles: pl.DataFrame, value: str, tails: Sequence[float], colour: str
 
 
 def whole_table(
-    version: Published, table: str, title: str, headings: Mapping[str, str], names: Sequence[str] = (), note: str = ""
+    version: Published, table: str, title: str, headings: Mapping[str, str], names: Sequence[str] = (), **options: Any
 ) -> Iterator[Listing]:
     """A short table as it is stored, if the version has it. The columns in `names` are put `in_words`."""
     if version.has(table):
-        yield Listing(title, worded(version.table(table), *names), headings, version.units(table), note)
+        yield Listing(title, worded(version.table(table), *names), headings, version.units(table), **options)
 
 
-def line_items(title: str, row: pl.DataFrame, items: Mapping[str, str], ends_in_total: bool = True) -> Listing:
-    """The amounts in one row, one below another. Those that are empty are left out."""
-    amounts = row.select(pl.col(name).alias(label) for name, label in items.items()).unpivot().drop_nulls()
-    return Listing(
-        title, amounts, {"variable": "", "value": "Amount"}, {"value": "currency"}, ends_in_total=ends_in_total
-    )
+def line_items(
+    title: str, rows: pl.DataFrame, items: Mapping[str, str], by: str, headings: Mapping[str, str], **options: Any
+) -> Listing:
+    """Columns of money turned into lines, under a heading for each row. `headings` chooses the rows by their `by`."""
+    turned = rows.select(by, *items).rename(items).transpose(include_header=True, header_name="item", column_names=by)
+    filled = turned.filter(pl.any_horizontal(pl.exclude("item").is_not_null()))
+    return Listing(title, filled, {"item": "", **headings}, dict.fromkeys(headings, "currency"), **options)
 
 
 def cash_flows(title: str, flows: pl.DataFrame) -> Chart:

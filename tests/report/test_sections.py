@@ -6,9 +6,12 @@ import pytest
 from reports import Page, reported
 
 CASES = {
-    "finland-2012": {"mortality", "transitions", "annuities", "equalisation-reserve", "equalisation-limits"},
+    "finland-2012": {"mortality", "transitions", "annuities", "equalisation-reserve"},
+    "pooling-1996": {"mortality", "transitions", "pooled-contribution"},
     "longevity-2012": {"mortality", "annuities", "longevity-and-other-risks"},
     "cost-methods-2024": {"mortality", "pension-plan"},
+    "fund-forecast-1975": {"mortality", "pension-fund"},
+    "fund-interval-1975": {"mortality", "pension-fund"},
     "equalisation-2011": {"equalisation-reserve", "equalisation-limits"},
 }
 FRAME = {"head", "top", "key-figures", "why-they-moved", "warnings", "lineage", "assumptions", "sources"}

@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from schemas.assumptions import is_under
 from tasks.report.blocks import Topic
 from tasks.report.sections import (
+    accounts,
     annuities,
     backtest,
     equalisation,
     equalisation_limits,
+    fund,
     longevity,
     mortality,
     plan,
@@ -16,8 +18,7 @@ from tasks.report.sections import (
     transitions,
 )
 
-MOST_HEADLINES = 6
-_RESULTS = annuities, longevity, plan, pooling, equalisation, equalisation_limits
+_RESULTS = annuities, longevity, plan, accounts, fund, pooling, equalisation, equalisation_limits
 _BASES = mortality, backtest, transitions
 TOPICS: list[Topic] = [module.TOPIC for module in (*_RESULTS, *_BASES)]
 LABELS = {figure: label for topic in TOPICS for figure, label in topic.headlines.items()}
@@ -30,12 +31,6 @@ def topic_of(step: str) -> Topic | None:
 
 
 def headlines(figures: Iterable[str]) -> list[str]:
-    """The few for the front page: each model's first, then each one's second, and so on."""
+    """The most important figure of each model."""
     present = set(figures)
-    ranked = (
-        (rank, place, name)
-        for place, topic in enumerate(TOPICS)
-        for rank, name in enumerate(name for name in topic.headlines if name in present)
-    )
-    chosen = {name for *_, name in sorted(ranked)[:MOST_HEADLINES]}
-    return [name for name in LABELS if name in chosen]
+    return [name for topic in TOPICS for name in [each for each in topic.headlines if each in present][:1]]

@@ -6,7 +6,7 @@ import polars as pl
 
 from tasks.report.blocks import BLUE, GREY, TEAL, YEAR, Axis, Band, Chart, Line, Listing, Mark, Topic
 from tasks.report.published import Published
-from tasks.report.shaping import groups
+from tasks.report.shaping import groups, whole_table
 
 MOST_COMPANIES_DRAWN = 9
 OF_PAYROLL = Axis("Share of payroll", "share of payroll", from_zero=True)
@@ -64,6 +64,15 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
         units | {"share": "share of payroll"},
         ends_in_total=several,
     )
+    results = {
+        "line": "Line",
+        "years": "Years",
+        "mean": "Mean",
+        "deviation": "Deviation",
+        "skewness": "Skewness",
+        "autocorrelation_1": "Autocorrelation, one year",
+    }
+    yield from whole_table(version, "equalisation_statistics", "Past results, as shares of payroll", results, ["line"])
 
 
 def _within_limits(rows: pl.DataFrame) -> list[Mark]:
@@ -78,6 +87,10 @@ TOPIC = Topic(
     "Equalisation reserve",
     ["equalisation"],
     blocks,
-    {"equalisation_reserve": "Equalisation reserve"},
+    {
+        "equalisation_reserve": "Equalisation reserve",
+        "equalisation_released": "Released",
+        "equalisation_topped_up": "Topped up",
+    },
     explained="equalisation_reserve",
 )

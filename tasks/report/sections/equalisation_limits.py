@@ -10,7 +10,7 @@ from tasks.report.shaping import fan, whole_table, worded
 
 FAN_TAILS = (0.01, 0.1, 0.3)
 BOUNDS = {"lower": "Lower limit", "zone_lower": "Zone from", "zone_upper": "Zone to", "upper": "Upper limit"}
-STEPS = ("simulation", "finite_horizon", "positions", "statistics", "employers", "merged_buffers")
+STEPS = ("simulation", "finite_horizon", "positions", "employers", "merged_buffers")
 
 
 def blocks(version: Published) -> Iterator[Chart | Listing]:
@@ -40,15 +40,6 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
             changes,
             version.units("equalisation_sensitivities"),
         )
-    results = {
-        "line": "Line",
-        "years": "Years",
-        "mean": "Mean",
-        "deviation": "Deviation",
-        "skewness": "Skewness",
-        "autocorrelation_1": "Autocorrelation, one year",
-    }
-    yield from whole_table(version, "equalisation_statistics", "Past results, as shares of payroll", results, ["line"])
     needs = {"model": "Comparison", "line": "Line", "basis": "Rests on", "ratio": "Small over large"}
     yield from whole_table(
         version,

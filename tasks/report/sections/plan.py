@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from tasks.report.blocks import YEAR, Axis, Chart, Line, Listing, Topic
+from tasks.report.blocks import BLUE, ORANGE, YEAR, Axis, Chart, Line, Listing, Topic
 from tasks.report.published import Published
-from tasks.report.shaping import cash_flows, groups, line_items, styles, whole_table, worded
+from tasks.report.shaping import cash_flows, groups, in_words, line_items, styles, whole_table
 
 COSTS = {
     "method": "Method",
@@ -27,6 +27,7 @@ GAINS = {
     "plan_change": "Change of the plan",
     "total": "Total",
 }
+SHORT_NAMES = {"individual_level_premium_supplemental": "Level premium, supplemental"}
 MEMBERS = {"movement": "", "active": "Active", "deferred": "Deferred", "retired": "Retired", "total": "All"}
 
 
@@ -36,25 +37,40 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
     costs = version.table("plan_costs")
     funding = costs.filter("funding")["method"].to_list()
     note = "".join(f"The plan is funded by the method {method.replace('_', ' ')}." for method in funding)
-    yield from whole_table(version, "plan_costs", "The cost methods side by side", COSTS, ["method"], note)
+    yield from whole_table(version, "plan_costs", "The cost methods side by side", COSTS, ["method"], note=note)
     if version.has("plan_projection"):
-        yield _over_time(worded(version.table("plan_projection"), "method"))
+        yield from _over_time(version.table("plan_projection"))
     yield cash_flows("Expected benefits for past service", version.table("plan_cash_flows"))
     if version.has("plan_gains"):
-        gains = version.table("plan_gains").filter(pl.col("method").is_in(funding))
-        yield line_items("The year's gains; a loss is negative", gains, GAINS)
-    yield from whole_table(version, "plan_membership", "Members", MEMBERS, ["movement"])
+        chosen = {method: in_words(method) for method in funding}
+        yield line_items(
+            "The year's gains; a loss is negative",
+            version.table("plan_gains"),
+            GAINS,
+            "method",
+            chosen,
+            ends_in_total=True,
+        )
+    yield from whole_table(version, "plan_membership", "Members", MEMBERS, ["movement"], ends_in_total=True)
 
 
-def _over_time(projection: pl.DataFrame) -> Chart:
-    looks, methods = styles(projection["method"]), groups(projection, "method")
-    panels = {
-        COSTS[column]: [Line(name, rows["year"], rows[column], *looks[name]) for name, rows in methods.items()]
-        for column in ("liability", "normal_cost", "contribution")
+def _over_time(projection: pl.DataFrame) -> Iterator[Chart]:
+    methods = {SHORT_NAMES.get(name, in_words(name)): rows for name, rows in groups(projection, "method").items()}
+    costs = {
+        name: [
+            Line("Normal cost", rows["year"], rows["normal_cost"], BLUE),
+            Line("Contribution", rows["year"], rows["contribution"], ORANGE, "dashed"),
+        ]
+        for name, rows in methods.items()
     }
-    note = "Today's members, with every assumption met and each method's own contributions paid. Some lines coincide."
-    return Chart(
-        "The cost methods over time", YEAR, Axis("Amount", "currency", from_zero=True), panels, note, same_scale=False
+    note = "Today's members, with every assumption met and each method's own contributions paid."
+    yield Chart(
+        "The cost methods over time", YEAR, Axis("Due for the next year", "currency", from_zero=True), costs, note
+    )
+    looks = styles(methods)
+    lines = [Line(name, rows["year"], rows["liability"], *looks[name]) for name, rows in methods.items()]
+    yield Chart(
+        "Each method's liability over time", YEAR, Axis("Liability", "currency"), {"": lines}, "Some lines coincide."
     )
 
 

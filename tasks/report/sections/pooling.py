@@ -32,7 +32,6 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
         "retirement_age": "Retirement age",
         "level": f"At age {min(coefficients['age'])}",
         "age_slope": "For each year of age",
-        "retirement_age_slope": "For each year of retirement age",
     }
     yield from whole_table(version, "pooling_tariff", "The tariff's line", line, ["benefits"])
     if version.has("pooling_sensitivities"):

@@ -36,7 +36,7 @@ def assumptions_by_section(version: Published) -> dict[str, list[tuple[str, Assu
     for each in version.assumptions:
         section, _, name = each.key.rpartition(".")
         sections.setdefault(section, []).append((name, each, _former_value(version, each)))
-    return dict(sorted(sections.items(), key=lambda item: item[0].partition(".")[0]))
+    return dict(sorted(sections.items(), key=lambda item: item[0].partition("[")[0]))
 
 
 def _former_value(version: Published, assumption: Assumption) -> str | None:

@@ -96,6 +96,8 @@ def _figure(chart: Chart) -> Figure:
         axes.tick_params(labelleft=column == 0 or not chart.same_scale)
         for mark in panel:
             _draw(axes, mark, x_size, y_size, chart.y.log)
+        if len(places := {x for mark in panel for x in _floats(mark.x)}) == 1:
+            axes.set_xlim(min(places) / x_size - 3, min(places) / x_size + 3)
         _mark_off(axes.xaxis, chart.x, most_ticks=min(int(width * 2.6), 12))
         _mark_off(axes.yaxis, chart.y, most_ticks=6 if height > 1 else 4)
     for axes in figure.axes:

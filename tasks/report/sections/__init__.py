@@ -7,6 +7,7 @@ from tasks.report.blocks import Topic
 from tasks.report.sections import (
     accounts,
     annuities,
+    assets,
     backtest,
     equalisation,
     equalisation_limits,
@@ -18,7 +19,7 @@ from tasks.report.sections import (
     transitions,
 )
 
-_RESULTS = annuities, longevity, plan, accounts, fund, pooling, equalisation, equalisation_limits
+_RESULTS = annuities, longevity, plan, accounts, fund, assets, pooling, equalisation, equalisation_limits
 _BASES = mortality, backtest, transitions
 TOPICS: list[Topic] = [module.TOPIC for module in (*_RESULTS, *_BASES)]
 LABELS = {figure: label for topic in TOPICS for figure, label in topic.headlines.items()}

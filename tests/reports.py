@@ -4,17 +4,24 @@ import zipfile
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
-from tasks.report import write_reports
-from warehouse.files import Access
+from tasks.report import page, workbook
+from tasks.report.published import Published
 from warehouse.record import Record
 
 AWKWARD = "=1+1 <script>alert(1)</script> $x_1^2$ &amp; {{ 7*7 }}"
 
 
-def reported(project, version=None):
-    """The paths of the page and the workbook, written in full."""
+def published(project, version=None):
     record = Record(project.folder)
-    return write_reports(record, record.manifest(version or project.last.version), Access())
+    return Published(record, record.manifest(version or project.last.version))
+
+
+def page_of(project, version=None):
+    return Page(project.write("page.html", page.render(published(project, version))).folder / "page.html")
+
+
+def workbook_of(project):
+    return project.write("tables.xlsx", workbook.render(published(project))).folder / "tables.xlsx"
 
 
 class Page(HTMLParser):

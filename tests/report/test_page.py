@@ -2,7 +2,7 @@ import re
 
 import matplotlib
 import pytest
-from reports import AWKWARD, Page, reported
+from reports import AWKWARD, Page, page_of, published
 from scratch import CLAIMS
 
 from schemas.problems import RecordError
@@ -11,8 +11,6 @@ from tasks.report.blocks import AGE, Axis, Chart, Line
 from tasks.report.drawing import svg
 from tasks.report.movements import waterfalls
 from tasks.report.numbers import in_brief, written
-from tasks.report.published import Published
-from warehouse.record import Record
 
 RATES = """
 discount_rate = [
@@ -30,10 +28,6 @@ def two_years(project):
     return project
 
 
-def page_of(project, version=None):
-    return Page(reported(project, version)[0])
-
-
 def reserve(project, year):
     return project.api.table("key_figures", year=year).filter(figure="annuity_reserve")["value"].item()
 
@@ -49,8 +43,7 @@ def test_key_figures_stand_beside_last_years_and_lead_to_their_lineage(two_years
 
 
 def test_the_waterfall_leads_from_last_years_figure_to_this_years(two_years):
-    record = Record(two_years.folder)
-    first, *causes, last = waterfalls(Published(record, record.find(2013)), ["annuity_reserve"])[0]["annuity_reserve"]
+    first, *causes, last = waterfalls(published(two_years), ["annuity_reserve"])[0]["annuity_reserve"]
     effects = two_years.api.diff("2012.1", "2013.1").filter(figure="annuity_reserve")["effect"]
     assert [bar.amount for bar in causes] == [f"{effect:+,.0f}".replace("-", "−") for effect in effects]
     assert causes[-1].label == "Assumption: annuities.discount_rate, from 0.03 to 0.015"
@@ -66,7 +59,7 @@ def test_the_page_says_why_it_has_no_waterfall(two_years, monkeypatch):
     def refuse(*_):
         raise RecordError("An input is damaged.")
 
-    assert "no version of 2011" in page_of(two_years, "2012.1").sections["why-they-moved"]
+    assert "no version of 2011" in waterfalls(published(two_years, "2012.1"), ["annuity_reserve"])[1]
     monkeypatch.setattr("tasks.report.movements.diff", refuse)
     assert "An input is damaged." in page_of(two_years).sections["why-they-moved"]
     monkeypatch.setattr("tasks.report.published.MOST_ROWS_OF_A_RUN", 2)
@@ -82,6 +75,15 @@ def test_it_tells_the_versions_standing_and_compares_with_the_approved_one(two_y
     assert "superseded: the latest run of 2012 gave version 2012.2" in approved
     assert "the one approved for 2012 is 2012.1" in restated
     assert "those of version 2012.1" in page_of(two_years, "2013.1").sections["key-figures"]
+
+
+def test_a_stale_version_says_so(project, shared):
+    project.with_case(shared, "cost-methods-2024").run(2024)
+    project.run(2025)
+    project.edit("vastuu.toml", "discount_rate = 0.05", "discount_rate = 0.04").run(2024)
+    page = page_of(project, "2025.1")
+    assert "Version 2025.1 is stale" in page.sections["top"]
+    assert "those of version 2024.1" in page.sections["key-figures"]
 
 
 def test_the_users_text_stays_text(project):

@@ -3,12 +3,8 @@
 import re
 
 import pytest
-from reports import Page
+from reports import page_of
 from scratch import CLAIMS, TARIFF
-
-from tasks.report.page import render
-from tasks.report.published import Published
-from warehouse.record import Record
 
 CASES = {
     "finland-2012": {"mortality", "transitions", "annuities", "equalisation-reserve"},
@@ -66,8 +62,7 @@ SPARSE = {
 def models_shown(project, year):
     """The ids of the models' sections, none of which may show a number that is not one."""
     project.run(year)
-    record = Record(project.folder)
-    page = Page(project.write("page.html", render(Published(record, record.find(year)))).folder / "page.html")
+    page = page_of(project)
     models = page.sections.keys() - FRAME
     assert not re.search(r"\b(nan|inf|null)\b|Made-up data", " ".join(page.sections[name] for name in ("top", *models)))
     figures = project.last.key_figures["figure"]

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
-from reports import AWKWARD, number_formats, reported, xml_parts
+from reports import AWKWARD, number_formats, workbook_of, xml_parts
 from scratch import CLAIMS
 
 from tasks.closing import Closing
@@ -26,7 +26,7 @@ def provenance(workbook):
     return [cell for row in cells.rows() for cell in row if cell]
 
 
-def workbook_of(frame):
+def bytes_of(frame):
     book = Book()
     book.add_table("table", frame, {})
     return book.close()
@@ -34,7 +34,7 @@ def workbook_of(frame):
 
 def test_every_table_has_a_sheet_that_holds_it_exactly(project):
     project.with_annuities(CLAIMS.replace("F40", "007")).run(2012)
-    _, workbook = reported(project)
+    workbook = workbook_of(project)
     for name in {*project.table("step_tables")["table_name"], *LINEAGE_TABLES}:
         table = project.table(name)
         assert_frame_equal(read(workbook, name, table), table, check_exact=True, check_dtypes=table.height > 0)
@@ -44,7 +44,7 @@ def test_every_table_has_a_sheet_that_holds_it_exactly(project):
 
 def test_numbers_are_formatted_by_their_unit(project):
     project.with_annuities().run(2012)
-    _, workbook = reported(project)
+    workbook = workbook_of(project)
     rates = number_formats(workbook, "projected_mortality")
     assert [rates[f"{column}2"] for column in "ACDE"] == ["@", "0", "0", "0.000000"]
     row = project.table("key_figures")["figure"].index_of("annuity_reserve") + 2
@@ -65,18 +65,18 @@ def test_numbers_are_formatted_by_their_unit(project):
 @example([(text, 0.0, None, True) for text in ("_x0041_", "<r>a</r>", " a\r\n", "\x00", "=A1", "]]>")])
 def test_any_cell_is_read_back_as_it_was_written(rows):
     frame = pl.DataFrame(rows, schema={"text": str, "number": float, "day": pl.Date, "flag": bool}, orient="row")
-    assert read(workbook_of(frame), "table", frame).rows() == rows
+    assert read(bytes_of(frame), "table", frame).rows() == rows
 
 
 def test_a_date_before_excels_calendar_is_written_as_text():
-    workbook = workbook_of(pl.DataFrame({"born": [date(1899, 12, 1)]}))
+    workbook = bytes_of(pl.DataFrame({"born": [date(1899, 12, 1)]}))
     assert read(workbook, "table", pl.DataFrame(schema={"born": str})).item() == "1899-12-01"
 
 
 @pytest.mark.parametrize("text", [AWKWARD, "<r><t>a</t></x></r>", "https://example.invalid/", "{=A1}"])
 def test_the_users_text_is_neither_a_formula_nor_a_link_nor_markup(project, text):
     project.with_annuities(CLAIMS.replace("F40", text), f"discount_rate = 0.03\n[project]\ntitle = '{text}'").run(2012)
-    _, workbook = reported(project)
+    workbook = workbook_of(project)
     assert text in read(workbook, "annuities", project.table("annuities"))["claim_id"]
     assert provenance(workbook)[0] == text
     parts = xml_parts(workbook).values()
@@ -86,7 +86,7 @@ def test_the_users_text_is_neither_a_formula_nor_a_link_nor_markup(project, text
 def test_a_table_too_long_for_excel_is_named_and_never_cut_short(project, monkeypatch):
     monkeypatch.setattr("tasks.report.workbook.MOST_ROWS", 1000)
     project.with_annuities().run(2012)
-    _, workbook = reported(project)
+    workbook = workbook_of(project)
     assert "projected_mortality" not in fastexcel.read_excel(workbook).sheet_names
     (told,) = (cell for cell in provenance(workbook) if "too long for Excel" in cell)
     assert "vastuu show projected_mortality --version 2012.1 --format csv" in told
@@ -96,7 +96,7 @@ def test_a_table_too_long_for_excel_is_named_and_never_cut_short(project, monkey
 
 def test_a_text_too_long_for_a_cell_is_not_cut_short(project):
     project.with_annuities(settings=f"discount_rate = {{ value = 0.03, reason = '{'x' * 40_000}' }}").run(2012)
-    _, workbook = reported(project)
+    workbook = workbook_of(project)
     assert "assumptions" not in fastexcel.read_excel(workbook).sheet_names
     assert any("too long for a cell" in cell for cell in provenance(workbook))
 

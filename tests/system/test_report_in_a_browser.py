@@ -5,9 +5,10 @@ import shutil
 
 import pytest
 from playwright.sync_api import sync_playwright
-from reports import AWKWARD, reported
+from reports import AWKWARD
 from scratch import Scratch
 
+from tasks.closing import Closing
 from vastuu import Project
 
 pytestmark = pytest.mark.system
@@ -52,8 +53,7 @@ def report(browser, tmp_path_factory):
     project.edit("vastuu.toml", "Demo on made-up data", AWKWARD)
     project.edit("inputs/made-up-insurers.csv", "Made-up Small", AWKWARD)
     project.run(2023)
-    project.run(2024)
-    return reported(project)[0].as_uri()
+    return Closing(project.folder, 2024).complete().reports[0].as_uri()
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from schemas.problems import VastuuError
 from schemas.units import format_figure
 
 MOST_ROWS_SHOWN = 200
@@ -26,7 +27,7 @@ def remark(text: str) -> None:
 
 def print_table(frame: pl.DataFrame, form: str, units: Mapping[str, str] = {}) -> None:
     if form == "csv":
-        sys.stdout.write(_without_formulas(frame).write_csv())
+        sys.stdout.write(_as_csv(frame))
     elif form == "json":
         print(frame.write_json())
     else:
@@ -51,6 +52,13 @@ def progress_bar(logged: bool = True) -> Iterator[Callable[[str, int, int], None
     with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("reading the inputs", total=None)
         yield lambda doing, done, total: bar.update(task, description=doing, completed=done, total=total)
+
+
+def _as_csv(frame: pl.DataFrame) -> str:
+    try:
+        return _without_formulas(frame).write_csv()
+    except pl.exceptions.ComputeError:
+        raise VastuuError("CSV cannot hold lists, intervals or the like. Cast such columns to VARCHAR.") from None
 
 
 def _without_formulas(frame: pl.DataFrame) -> pl.DataFrame:

@@ -42,6 +42,8 @@ def test_the_users_text_is_shown_as_it_is(project, vastuu):
         (["show", "key_figures", "--version", "../2012.1"], 1, "There is no version"),
         (["explain", "anuity_reserve", "--year", 2012], 1, 'Did you mean "annuity_reserve"?'),
         (["sql", "SELEC 1"], 1, "The query failed."),
+        (["sql", "SELECT [1, 2]", "--format", "csv"], 1, "Cast such columns to VARCHAR."),
+        (["report", "--year", 2013], 1, "The versions are: 2012.1."),
         (["run", "--year", 1950], 1, "is after the valuation year 1950"),
         (["show", "key_figures"], 2, "either --year or --version"),
         (["run"], 2, "--year"),

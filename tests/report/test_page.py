@@ -12,6 +12,8 @@ from tasks.report.drawing import svg
 from tasks.report.movements import waterfalls
 from tasks.report.numbers import in_brief, written
 
+pytestmark = pytest.mark.usefixtures("without_charts")
+
 RATES = """
 discount_rate = [
     { from = 2000, value = 0.03 },

@@ -45,8 +45,10 @@ def test_every_table_has_a_sheet_that_holds_it_exactly(project):
 def test_numbers_are_formatted_by_their_unit(project):
     project.with_annuities().run(2012)
     workbook = workbook_of(project)
-    rates = number_formats(workbook, "projected_mortality")
-    assert [rates[f"{column}2"] for column in "ACDE"] == ["@", "0", "0", "0.000000"]
+    flows, columns = number_formats(workbook, "annuity_cash_flows"), project.table("annuity_cash_flows").columns
+    by_name = {name: flows[f"{letter}2"] for name, letter in zip(columns, "ABCDEFGH", strict=False)}
+    assert [by_name[name] for name in ("year", "discount_factor", "present_value")] == ["0", "#,##0.0000", "#,##0.00"]
+    assert number_formats(workbook, "annuities")["A2"] == "@"
     row = project.table("key_figures")["figure"].index_of("annuity_reserve") + 2
     assert number_formats(workbook, "key_figures")[f"B{row}"] == "#,##0.00"
 
@@ -101,7 +103,7 @@ def test_a_text_too_long_for_a_cell_is_not_cut_short(project):
     assert any("too long for a cell" in cell for cell in provenance(workbook))
 
 
-def test_a_run_leaves_a_long_table_to_the_report_command(project, vastuu, monkeypatch):
+def test_a_run_leaves_a_long_table_to_the_report_command(project, vastuu, monkeypatch, without_charts):
     monkeypatch.setattr("tasks.report.published.MOST_ROWS_OF_A_RUN", 1000)
     _, workbook = Closing(project.with_annuities().folder, 2012).complete().reports
     assert "projected_mortality" not in fastexcel.read_excel(workbook).sheet_names

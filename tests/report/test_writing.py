@@ -10,6 +10,8 @@ from reports import Page
 
 from tasks.closing import Closing
 
+pytestmark = pytest.mark.usefixtures("without_charts")
+
 
 def run(project):
     return Closing(project.folder, 2012).complete()

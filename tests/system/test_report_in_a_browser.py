@@ -94,8 +94,17 @@ def test_every_link_has_exactly_one_target(page):
     assert set(links) <= {f"#{each}" for each in ids}
 
 
-def test_every_model_has_a_chart_and_no_label_is_hidden(page):
-    assert page.locator("section.model:not(:has(svg))").count() == 0
+def test_the_charts_are_there_and_no_label_is_hidden(page):
+    assert set(page.locator(".chart:has(svg path) figcaption").all_inner_texts()) >= {
+        "Observed and projected mortality",
+        "Intensities, crude and adjusted",
+        "Expected cash flows",
+        "The reserve's distribution",
+        "The cost methods over time",
+        "Coefficients for retirement at 65",
+        "The reserve of all companies within its limits",
+    }
+    assert "Central 99% of scenarios" in page.locator("#mortality .legend").first.inner_text()
     assert page.evaluate(CLASHING_LABELS) == []
 
 

@@ -81,6 +81,8 @@ def main(scratch: Path) -> None:
     first_run(folders[0])  # sets up Prefect's home
     few, tenth, many = np.min([[first_run(folder) for folder in folders] for _ in range(3)], axis=0)
     print(f"A run takes {few:.1f} s with {FEW} claims, {tenth:.1f} s with {MANY // 10:,}, {many:.1f} s with {MANY:,}.")
+    if not few < tenth < many:
+        sys.exit("More claims took less time, so the machine was too busy to measure on. Run it again when it is idle.")
 
     project, claims = Project(folders[-1]), made_up_claims(MANY)
     mortality = Mortality.from_frame(project.table("projected_mortality", year=YEAR))
@@ -95,7 +97,7 @@ def main(scratch: Path) -> None:
 
     targets.at_most("relative difference of the two reserves", abs(ours / reserves[0] - 1), 1e-12)
     targets.at_most(f"time added ({many - few:.1f} s) over NumPy's ({alone:.1f} s)", (many - few) / alone, 0.75)
-    targets.at_most("time added by ten times the claims", (many - few) / max(tenth - few, 1e-3), 12)
+    targets.at_most("time added by ten times the claims", (many - few) / (tenth - few), 12)
     targets.at_most("gigabytes of the largest run", peak_gigabytes(of_children=True), 3)
     targets.finish()
 

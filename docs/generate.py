@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -86,7 +87,7 @@ class SettingsSection:
             if each.get("type") == "object":
                 keys = [f"`{name}`" for name in each.get("properties", {}) if name not in WORDS]
                 return f"table of {', '.join(keys)}" if keys and not self.has_own_heading(each) else "table"
-            limits = ", ".join(f"{sign} {each[bound]:,}" for bound, sign in BOUNDS.items() if bound in each)
+            limits = ", ".join(f"{sign} {each[bound]:.10g}" for bound, sign in BOUNDS.items() if bound in each)
             return f"{each.get('format') or KINDS.get(each.get('type', ''), 'value')} {limits}".strip()
 
         return " or ".join(dict.fromkeys(map(one, self.resolved(schema))))
@@ -145,5 +146,6 @@ def pages() -> dict[str, str]:
 
 
 if __name__ == "__main__":
+    folder = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent
     for name, text in pages().items():
-        (Path(__file__).parent / name).write_text(text, encoding="utf-8", newline="\n")
+        (folder / name).write_text(text, encoding="utf-8", newline="\n")

@@ -14,6 +14,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Exit status: 0 done, 1 bad data or a failed check, 2 wrong usage."""
     for module in pkgutil.iter_modules(commands.__path__, "vastuu.commands."):
         importlib.import_module(module.name)
+    commands.app.registered_commands.sort(key=lambda command: command.rich_help_panel != "Start and run")
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")  # Windows would write a redirected table in its own code page
     try:

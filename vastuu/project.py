@@ -129,6 +129,13 @@ class Project:
 
         return database.query(self._record, self._access, query)
 
+    def report(self, *, year: int | None = None, version: str | None = None) -> list[Path]:
+        """Writes a version's HTML report and Excel workbook afresh, and gives their paths."""
+        from tasks.report import write_reports
+
+        record = self._record
+        return write_reports(record, record.find(year, version), self._access)
+
     def explain(self, name: str, *, year: int | None = None, version: str | None = None) -> Explanation:
         """The steps, files and assumptions behind a key figure or table."""
         record = self._record

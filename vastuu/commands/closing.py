@@ -81,10 +81,8 @@ def run(
 @app.command(rich_help_panel=READING_PANEL)
 def report(year: OfYearOption = None, version: OfVersionOption = None, project: ProjectOption = Path()) -> None:
     """Write a version's HTML report and Excel workbook afresh, with every table that Excel can hold."""
-    from tasks.report import write_reports
-
-    opened, manifest = Project(project), chosen_version(project, year, version)
-    _print_paths(write_reports(opened._record, manifest, opened._access), print)
+    manifest = chosen_version(project, year, version)
+    _print_paths(Project(project).report(version=manifest.version), print)
     remark_on(project, manifest)
 
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from warehouse.manifest import Manifest
-from warehouse.record import Record
+from warehouse.publishing import opened
 
 FIRST_YEAR, LAST_YEAR = 1800, 2200
 
@@ -37,7 +37,7 @@ OfVersionOption = Annotated[str | None, typer.Option("--version", help="A versio
 def chosen_version(folder: Path, year: int | None, version: str | None) -> Manifest:
     if (year is None) == (version is None):
         raise typer.BadParameter("Give either --year or --version.")
-    return Record(folder).find(year, version)
+    return opened(folder).find(year, version)
 
 
 def _print_version(asked: bool) -> None:

@@ -81,7 +81,7 @@ def approve(
 ) -> None:
     """Record which version went into the accounts."""
     Project(project).approve(version, by=by, note=note)
-    print(f"Version {version} is approved by {by}.")
+    print(f"Version {version} is approved by {by}. `vastuu report --version {version}` puts that in its report.")
     remark_on(project, Record(project).manifest(version))
 
 

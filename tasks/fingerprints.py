@@ -54,7 +54,7 @@ def _identity(argument: Any) -> Any:
         case Carried(links):
             return [link.model_dump() for link in links]
         case Files(_, files):
-            return [(file.sha256, file.role, file.release) for file in files]
+            return [(file.sha256, file.role, file.release, file.origin) for file in files]
         case Assumed():
             return {each.key: each.model_dump() for each in argument.assumptions}
         case History():

@@ -23,6 +23,8 @@ _TEMPLATE_HEADING = """\
 # A model runs when its section is present: uncomment those that you need, with their inputs.
 # Rates are fractions (0.03), money is in plain currency units, and sex is female or male.
 # Paths are relative to this file, and {year} in one stands for the valuation year.
+# A table can be CSV, Excel or Parquet, with your own headers:
+#     annuities = { path = "inputs/claims-{year}.xlsx", sheet = "Claims", columns = { claim_id = "Claim no." } }
 
 [project]
 title = "Yearly closing"

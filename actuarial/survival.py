@@ -54,7 +54,10 @@ def survival(q: Floats) -> Floats:
     >>> survival(np.array([0.1, 0.5]))
     array([1.  , 0.9 , 0.45])
     """
-    return np.concatenate([np.ones_like(q[..., :1]), np.cumprod(1 - q, axis=-1)], axis=-1)
+    alive = np.empty((*q.shape[:-1], q.shape[-1] + 1))
+    alive[..., 0] = 1
+    np.multiply.accumulate(1 - q, axis=-1, out=alive[..., 1:])
+    return alive
 
 
 def survival_to(q: Floats, t: ArrayLike) -> Floats:

@@ -1,6 +1,7 @@
 """From cells to values: each column by its type, its unit and its allowed values in the schema."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 
 import polars as pl
@@ -24,7 +25,8 @@ class Columns:
 
     @cached_property
     def readings(self) -> dict[str, Reading]:
-        return {name: self.read(name) for name in self.types}
+        with ThreadPoolExecutor() as pool:  # polars parses one column on one core
+            return dict(zip(self.types, pool.map(self.read, self.types), strict=True))
 
     @property
     def frame(self) -> pl.DataFrame:

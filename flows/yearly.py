@@ -1,6 +1,7 @@
 """The yearly refresh: one flow run, with a task for each step and one for publishing."""
 
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 from tasks.closing import Closing, RunResult
 from tasks.execution import Execution
@@ -16,7 +17,9 @@ def run_year(closing: Closing, progress: Progress = lambda *_: None) -> RunResul
     if closing.plan.problems or closing.unchanged():
         return closing.complete()
     progress("starting Prefect", 0, len(closing.plan.steps))
-    return closing.finish(*_publish_in_a_flow(closing, progress))
+    with ThreadPoolExecutor(1) as meanwhile:  # large files are read while Prefect starts
+        published = _publish_in_a_flow(closing, progress, meanwhile.submit(closing.read_ahead))
+    return closing.finish(*published)
 
 
 def publish_by_tasks(closing: Closing, progress: Progress = lambda *_: None) -> tuple[Manifest, bool]:
@@ -34,7 +37,7 @@ def publish_by_tasks(closing: Closing, progress: Progress = lambda *_: None) -> 
     return as_task("publish", lambda: closing.publish(execution))
 
 
-def _publish_in_a_flow(closing: Closing, progress: Progress) -> tuple[Manifest, bool]:
+def _publish_in_a_flow(closing: Closing, progress: Progress, reading: Future[None]) -> tuple[Manifest, bool]:
     from prefect import flow
 
     from flows.server import prefect_server
@@ -46,5 +49,6 @@ def _publish_in_a_flow(closing: Closing, progress: Progress) -> tuple[Manifest, 
         published.append(redacting(lambda: publish_by_tasks(closing, progress)))
 
     with prefect_server():
+        wait([reading])
         revealing(lambda: yearly_refresh(closing.plan.run.year))
     return published[0]

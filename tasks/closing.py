@@ -2,9 +2,10 @@
 
 import platform
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
@@ -17,7 +18,7 @@ from tasks.fingerprints import run_fingerprint, running_code
 from tasks.planning import Run, make_plan
 from tasks.project_file import line_of, parse_project_file, read_project_file
 from tasks.report import reports_of_run
-from tasks.step import ReceivedFile
+from tasks.step import Files, ReceivedFile
 from warehouse import database
 from warehouse.files import Access
 from warehouse.manifest import Manifest
@@ -60,9 +61,15 @@ class Closing:
             return None
         return same_version(self.record, self.plan.run.year, run_fingerprint(self.plan))
 
+    def read_ahead(self) -> None:
+        """Reads the inputs, for `calculate` to take up. One that has problems is left for that to tell of."""
+        readers = [step for step in self.plan.steps if any(step.given(Files))]
+        with suppress(InputError):
+            Execution(replace(self.plan, steps=readers), self._workspace).perform_all()
+
     def calculate(self, perform: Performer | None = None) -> Execution:
         """Does every step, or raises an InputError that lists every problem."""
-        execution = Execution(self.plan, Workspace.reusing(self.record))
+        execution = Execution(self.plan, self._workspace)
         with self._locating_problems():
             execution.perform_all(perform)
         return execution
@@ -98,6 +105,10 @@ class Closing:
         if unchanged := self.unchanged():
             return self.finish(unchanged, new=False, reports=reports)
         return self.finish(*self.publish(self.calculate(perform)), reports=reports)
+
+    @cached_property
+    def _workspace(self) -> Workspace:
+        return Workspace.reusing(self.record)
 
     def _draft(self, execution: Execution) -> Manifest:
         project = self.plan.run.setting("project").value

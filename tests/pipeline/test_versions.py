@@ -6,7 +6,7 @@ import pytest
 from scratch import CLAIMS, Scratch
 
 from tasks.closing import Closing
-from vastuu import RecordError
+from vastuu import InputError, RecordError
 
 
 def results(project):
@@ -51,6 +51,17 @@ def test_only_the_steps_that_a_change_reaches_are_done_again(project):
         "life_expectancies.tariff",
         "read.annuities",
     }
+
+
+def test_inputs_that_were_read_ahead_are_stored_and_their_problems_are_still_told(project):
+    closing = Closing(project.with_annuities().folder, 2012)
+    closing.read_ahead()
+    closing.complete(reports=False)
+    assert project.api.verify() == []
+    closing = Closing(project.edit("annuities.csv", "1952", "2031").folder, 2012)
+    closing.read_ahead()
+    with pytest.raises(InputError, match="2031 is after"):
+        closing.calculate()
 
 
 def test_inputs_are_kept_as_received(project):

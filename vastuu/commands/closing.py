@@ -1,7 +1,6 @@
 """Commands that start a project and run it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
     from tasks.closing import RunResult
 
 PANEL = "Start and run"
+MOST_FIGURES_SHOWN = 30
 FolderArgument = Annotated[Path | None, typer.Argument(metavar="DIR", help="The folder to write.", show_default=False)]
 FolderOption = Annotated[Path | None, typer.Option("--project", metavar="DIR", help="The same as DIR.")]
 
@@ -37,7 +37,6 @@ FolderOption = Annotated[Path | None, typer.Option("--project", metavar="DIR", h
 @app.command(rich_help_panel=PANEL)
 def demo(folder: FolderArgument = None, project: FolderOption = None) -> None:
     """Write an example project of made-up data (by default in vastuu-demo), and run it."""
-    from tasks.report.sections import headlines
     from vastuu.examples import DEMO_YEAR
 
     folder = folder or project or Path("vastuu-demo")
@@ -45,8 +44,7 @@ def demo(folder: FolderArgument = None, project: FolderOption = None) -> None:
     with progress_bar(logged=False) as progress:
         example.run(DEMO_YEAR - 1, progress=progress)  # so that there is something to compare with
         result = example.run(DEMO_YEAR, progress=progress)
-    figures = result.key_figures.filter(pl.col("figure").is_in(headlines(result.key_figures["figure"])))
-    _print_result(replace(result, key_figures=figures), Format.TABLE)
+    _print_result(result, Format.TABLE)
     remark(f'Next: vastuu explain annuity_reserve --year {DEMO_YEAR} --project "{folder}"')
 
 
@@ -92,9 +90,20 @@ def _print_result(result: "RunResult", form: Format) -> None:
     say(f"Published version {result.version}." if result.new else same)
     if result.made_up:
         say(MADE_UP)
-    print_table(result.key_figures, form)
+    figures = _main_figures(result.key_figures) if form == Format.TABLE else result.key_figures
+    print_table(figures, form)
+    if more := result.key_figures.height - figures.height:
+        say(f"... and {more} more: vastuu show key_figures --version {result.version}")
     print_warnings(result.warnings)
     _print_paths(result.reports, say)
+
+
+def _main_figures(figures: pl.DataFrame) -> pl.DataFrame:
+    """All of them if they fit on a screen, and otherwise those that open the report."""
+    from tasks.report.sections import LABELS
+
+    main = pl.DataFrame({"figure": list(LABELS)}).join(figures, on="figure", maintain_order="left")
+    return main if figures.height > MOST_FIGURES_SHOWN and main.height else figures
 
 
 def _print_paths(paths: Sequence[Path], say: Callable[[str], None]) -> None:

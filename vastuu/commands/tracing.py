@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
+import polars as pl
 import typer
 
 from schemas.units import format_figure
@@ -13,6 +14,7 @@ from vastuu.project import Project
 from warehouse.record import Record
 
 PANEL = "Audit"
+LONGEST_VALUE = 30
 
 
 @app.command(rich_help_panel=PANEL)
@@ -71,7 +73,11 @@ def _explain_payments(
 def assumptions(project: ProjectOption = Path(), form: FormatOption = Format.TABLE) -> None:
     """List every assumption over the years, marking defaults and those without a source."""
     opened = Project(project)
-    print_table(opened.assumptions(), form)
+    register, value = opened.assumptions(), pl.col("value")
+    if form == Format.TABLE:  # one long list would push every source off the screen
+        is_long = value.str.len_chars() > LONGEST_VALUE
+        register = register.with_columns(pl.when(is_long).then(value.str.head(LONGEST_VALUE) + "...").otherwise(value))
+    print_table(register, form)
     remark_on_all(opened)
 
 

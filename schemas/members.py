@@ -96,4 +96,4 @@ class Members(InputTable):
         if not rows.select(lacking.any()).item():
             return []
         missing = f"the column is missing, and {need.by} needs it."
-        return [Problem(missing, f"Add it{either} to the header.", cls.table_name(), 1, need.column)]
+        return [Problem(missing, f"Add it{either} to the header.", cls.table_name(), column=need.column)]

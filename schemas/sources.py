@@ -1,10 +1,12 @@
 """How an input's files are to be read, where the files themselves do not say."""
 
+from dataclasses import replace
 from datetime import date
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator
 
+from schemas.problems import Problem
 from schemas.section import Source, Year
 
 
@@ -46,6 +48,10 @@ class TableSource(Source):
     """Whether rows that look like totals are left out, or are ordinary rows."""
     encoding: Annotated[str, AfterValidator(_an_encoding)] | None = None
     """Of a CSV file that is not in UTF-8, UTF-16 or Windows-1252, such as `"cp850"`."""
+
+    def under_own_header(self, problem: Problem) -> Problem:
+        """The problem with its column named as it is in the file."""
+        return replace(problem, column=(self.columns or {}).get(problem.column or "", problem.column))
 
 
 class HmdSource(Source):

@@ -11,6 +11,7 @@ from pathlib import Path
 import polars as pl
 
 from schemas.problems import PROJECT_FILE, InputError, Problem, RecordError
+from schemas.sources import TableSource
 from schemas.table import KeyFigures
 from tasks.catalogue import settings_for
 from tasks.execution import Execution, Performer, Workspace
@@ -128,13 +129,17 @@ class Closing:
 
     @contextmanager
     def _locating_problems(self) -> Iterator[None]:
-        """Steps name inputs and settings; the user needs files and lines."""
+        """Steps name inputs, their columns and settings; the user needs files, their headers and lines."""
         paths = {given.input: given.files[0].name for given in self.plan.files if len(given.files) == 1}
 
         def located(problem: Problem) -> Problem:
             if problem.setting and not problem.file:
                 return replace(problem, file=PROJECT_FILE, line=line_of(self.project_file.data, problem.setting))
-            return replace(problem, file=paths.get(problem.file or "", problem.file))
+            if (name := problem.file or "") not in paths:
+                return problem
+            if isinstance(source := self.plan.run.setting(f"inputs.{name}").value, TableSource):
+                problem = source.under_own_header(problem)
+            return replace(problem, file=paths[name])
 
         try:
             yield

@@ -49,9 +49,11 @@ def read_company_table(
             problems = broken_rules(columns.cells.text, [totals_rule(columns, is_total)], cells.place)
         columns = Columns(table, columns.cells.where(~is_total), source)
     if columns.cells.text.is_empty():
-        raise InputError(problems or Problem("there are no rows.", "Fill in the table.", cells.place))
-    if problems := problems + _faults(columns, year, settings):
-        raise InputError(sorted(problems, key=lambda problem: problem.line or 0))
+        problems = problems or [Problem("there are no rows.", "Fill in the table.", cells.place)]
+    else:
+        problems += _faults(columns, year, settings)
+    if problems:
+        raise InputError(sorted(map(source.under_own_header, problems), key=lambda problem: problem.line or 0))
     warnings += [warning for reading in columns.readings.values() for warning in reading.warnings]
     warnings += possible_totals(columns) if source.totals != "keep" else []
     return Validated({table: columns.frame}, notes=[*columns.notes, *notes], warnings=warnings)

@@ -172,7 +172,7 @@ def test_finite_horizon_moments_leave_companies_out_and_add_discounts_back():
         (PRESET + 'company_scale = "finite_horizon"', HISTORY, "the finite-horizon model is not run"),
         (PRESET + 'company_scale = "1.3"', HISTORY, "Give a factor"),
         (PRESET + "need = [0.3, 0.81]", HISTORY, "0.81 is not tabulated"),
-        (PRESET, HISTORY.drop("claims_disability"), 'line 1, column "claims_disability": the column is missing'),
+        (PRESET, HISTORY.drop("claims_disability"), 'insurers.csv, column "claims_disability": the column is missing'),
         (
             ESTIMATE,
             HISTORY.with_columns(pl.when(pl.int_range(pl.len()) != 3).then("claims_disability")),

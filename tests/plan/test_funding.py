@@ -217,7 +217,7 @@ def test_a_column_that_the_plan_needs_is_asked_for(project):
     people = register(STAFF, YEAR).drop("salary")
     project.settings(Plan().toml(), "assets = 0", members=people)
     (problem,) = project.problems(YEAR)
-    assert problem.startswith('members.csv, line 1, column "salary": the column is missing, and the plan needs it.')
+    assert problem.startswith('members.csv, column "salary": the column is missing, and the plan needs it.')
     flat = Plan(formula="flat_amount", amount=1_000.0)
     project.settings(flat.toml(), 'assets = 0\nlevel = "amount"', members=people).run(YEAR)
     assert project.figure("plan_benefit_value") == pytest.approx(sum(map(flat.value, STAFF)))

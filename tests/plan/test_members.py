@@ -41,7 +41,7 @@ def test_a_model_is_refused_only_what_it_needs():
         Members.valued(register, Need("salary", "the plan", active), Need("pension", "the plan", ~active))
     assert [str(problem) for problem in caught.value.problems] == [
         'members, line 3, column "salary": the cell is empty, and the plan needs it of this active member. Fill it in.',
-        'members, line 1, column "pension": the column is missing, and the plan needs it. Add it to the header.',
+        'members, column "pension": the column is missing, and the plan needs it. Add it to the header.',
     ]
 
 

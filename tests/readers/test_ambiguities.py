@@ -151,3 +151,15 @@ def test_options_and_what_was_detected_are_in_the_lineage(project):
     for told in ("columns.claim_id = Tunnus", "codes.sex.1 = male", "semicolons", "decimal comma"):
         assert told in lineage
     assert project.table("annuity_reserves")["claim_id"].to_list() == ["007"]
+
+
+@pytest.mark.parametrize(
+    ("row", "header"),
+    [("A;M;1950;-5", "Eläke"), ("A;M;1900;5", "Syntynyt"), ("A;X;1950;5", "sex")],
+    ids=["from the reader", "from a model", "without a header of its own"],
+)
+def test_a_problem_names_the_column_as_the_file_does(project, row, header):
+    project.with_annuities(f"claim_id;sex;Syntynyt;Eläke\n{row}\n")
+    options = '{ path = "annuities.csv", columns = { birth_year = "Syntynyt", amount = "Eläke" } }'
+    (problem,) = project.edit("vastuu.toml", '"annuities.csv"', options).problems(2024)
+    assert problem.startswith(f'annuities.csv, line 2, column "{header}": ')

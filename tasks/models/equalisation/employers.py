@@ -174,7 +174,7 @@ def _observed(observed: pl.DataFrame | None, employer_class: str, lines: list[st
     assert observed is not None, "the plan passes it wherever a value is not given"
     if absent := [line for line in lines if line not in observed["line"]]:
         remedy = "The multinormal and matrix models need it: add it to the header."
-        raise InputError(Problem("the column is missing.", remedy, "employer_classes", 1, f"result_{absent[0]}"))
+        raise InputError(Problem("the column is missing.", remedy, "employer_classes", column=f"result_{absent[0]}"))
     return observed.filter(pl.col("line").is_in(lines), employer_class=employer_class)
 
 

@@ -79,7 +79,7 @@ class Panel:
     def need_cells(self, columns: Sequence[str], purpose: str) -> None:
         remedy = f"{purpose} needs it for {spans(self.years)}: fill it in, or leave that line out of its lines."
         absent = [name for name in columns if name not in self.rows.columns]
-        problems = [Problem("the column is missing.", remedy, "insurers", 1, name) for name in absent]
+        problems = [Problem("the column is missing.", remedy, "insurers", column=name) for name in absent]
         empty = [
             Rule(name, pl.col(name).is_null(), pl.lit("the cell is empty."), remedy)
             for name in columns

@@ -99,10 +99,10 @@ def _print_result(result: "RunResult", form: Format) -> None:
 
 
 def _main_figures(figures: pl.DataFrame) -> pl.DataFrame:
-    """All of them if they fit on a screen, and otherwise those that open the report."""
-    from tasks.report.sections import LABELS
+    """All of them if they fit on a screen, and otherwise each model's headline."""
+    from tasks.report.sections import headlines
 
-    main = pl.DataFrame({"figure": list(LABELS)}).join(figures, on="figure", maintain_order="left")
+    main = figures.filter(pl.col("figure").is_in(headlines(figures["figure"])))
     return main if figures.height > MOST_FIGURES_SHOWN and main.height else figures
 
 

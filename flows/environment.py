@@ -22,8 +22,8 @@ LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 def set_prefect_defaults() -> None:
     # A home of its own keeps Vastuu clear of any profile that points at Prefect Cloud. It is one for each user, not
-    # for each project, because a fresh home takes ten seconds to set up.
-    home = {"PREFECT_HOME": str(Path.home() / ".vastuu" / "prefect")}
+    # for each project, because a fresh home takes ten seconds to set up. Prefect makes it, but not its parents.
+    home = {"PREFECT_HOME": str(Path.home() / ".vastuu-prefect")}
     for name, value in (PRIVATE | QUIET | home).items():
         os.environ.setdefault(name, value)
     _keep_loopback_from_proxies()

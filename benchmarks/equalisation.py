@@ -7,15 +7,15 @@ same 42 million normal numbers from the same generator into one small buffer, wh
 """
 
 import numpy as np
+from engine.run import Run
 from measure import Targets, peak_gigabytes, seconds
+from tasks.catalogue import settings_for
 
 from actuarial.equalisation.simulation import BLOCK, SHOCKS
 from schemas.equalisation.parameters import PRESET, EqualisationParameters
 from schemas.settings import Assumed
-from tasks.catalogue import settings_for
-from tasks.models.equalisation.parameters import parameter_step
-from tasks.models.equalisation.simulation import simulated_reserve
-from tasks.planning import Run
+from tasks.equalisation.parameters import parameter_step
+from tasks.equalisation.simulation import simulated_reserve
 from vastuu.examples.equalisation import insurers
 
 SCENARIOS, YEARS, YEAR = 1_000_000, 6, 2024

@@ -24,7 +24,7 @@ from pathlib import Path
 import numpy as np
 from measure import Targets, seconds
 
-from actuarial.annuities import Claims, Portfolio, Terms, value
+from actuarial.annuities.valuation import Claims, Portfolio, Terms, value
 from actuarial.interest import Curve
 from actuarial.survival import Mortality
 

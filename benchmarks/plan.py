@@ -14,7 +14,7 @@ import numpy as np
 import polars as pl
 from measure import Targets, peak_gigabytes, seconds
 
-from tasks.closing import Closing
+from engine.closing import Closing
 
 YEAR = 2024
 MEMBERS = 1_000_000
@@ -70,7 +70,7 @@ def valuing_time(folder: Path) -> float:
 
 
 def close_in_a_new_process(folder: Path) -> None:
-    code = f"import pathlib, sys, tasks.closing; tasks.closing.Closing(pathlib.Path(sys.argv[1]), {YEAR}).complete()"
+    code = f"import pathlib, sys, engine.closing; engine.closing.Closing(pathlib.Path(sys.argv[1]), {YEAR}).complete()"
     subprocess.run([sys.executable, "-c", code, folder], check=True)
 
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter
+from tasks.catalogue import inputs, section_types
 
 from schemas.assumptions import WORDS
 from schemas.table import Table
-from tasks.catalogue import inputs, section_types
 
 GENERATED = "<!-- Generated from the schemas by `make docs`. -->"
 KINDS = {"number": "number", "integer": "whole number", "string": "text", "boolean": "true or false"}

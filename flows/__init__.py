@@ -1,5 +1,5 @@
 """The Prefect flows. Importing this package sets Prefect's environment, which it reads once, when it is imported."""
 
-from flows.environment import set_prefect_defaults
+from flows.orchestration.environment import set_prefect_defaults
 
 set_prefect_defaults()

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from importlib.util import find_spec
 
+from engine.backfill import Backfill, BackfillResult
+from engine.wording import spans
+from flows.orchestration.redaction import redacting, revealing
 from schemas.problems import VastuuError
-from tasks.backfill import Backfill, BackfillResult
-from tasks.redaction import redacting, revealing
-from tasks.wording import spans
 
 # Dask's workers are sent a copy of the flow with all that it refers to, so the flow finds its work here.
 _work: ContextVar[Callable[[], list[int]]] = ContextVar("work")
@@ -28,12 +28,12 @@ def _calculate_in_a_flow(backfill: Backfill, workers: int | None, scheduler: str
     from prefect import State, flow
     from prefect.states import Completed, Failed
 
-    from flows.server import prefect_server
-    from tasks.prefect_tasks import as_task
+    from flows.orchestration.server import prefect_server
+    from flows.orchestration.task_wrapper import as_task
 
     def calculate() -> list[int]:
         if workers or scheduler:
-            from flows.dask_cluster import on_dask
+            from flows.orchestration.dask_cluster import on_dask
 
             on_dask(backfill, workers, scheduler)
         else:

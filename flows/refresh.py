@@ -10,12 +10,13 @@ from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 
+from engine.arrivals import not_arrived, repeated_registers
+from engine.closing import Closing, RunResult
+from flows.orchestration.redaction import FAULTS, impersonal_warnings, summary
+from flows.orchestration.task_wrapper import as_task
 from flows.yearly import publish_by_tasks
-from tasks import hmd_fetching
-from tasks.arrivals import not_arrived, repeated_registers
-from tasks.closing import Closing, RunResult
-from tasks.prefect_tasks import as_task
-from tasks.redaction import FAULTS, ImpersonalError, impersonal_warnings, summary
+from schemas.problems import ImpersonalError
+from tasks.ingest import hmd_fetching
 from warehouse.manifest import MADE_UP
 from warehouse.publishing import opened
 

@@ -15,12 +15,12 @@ from prefect.server.schemas.schedules import CronSchedule
 from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
+from engine.project_file import parse_project_file, read_project_file
+from flows.orchestration.server import has_own_server, prefect_server, server_lost, shown
 from flows.refresh import refresh, year_just_ended
-from flows.server import has_own_server, prefect_server, server_lost, shown
 from schemas.problems import suggest
-from tasks.hmd_fetching import country_code, releases_folder
-from tasks.hmd_site import Account
-from tasks.project_file import parse_project_file, read_project_file
+from tasks.ingest.hmd_fetching import country_code, releases_folder
+from tasks.ingest.hmd_site import Account
 from warehouse.sealing import sha256
 
 

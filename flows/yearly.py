@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
-from tasks.closing import Closing, RunResult
-from tasks.execution import Execution
-from tasks.redaction import redacting, revealing
-from tasks.step import Step
+from engine.closing import Closing, RunResult
+from engine.execution import Execution
+from engine.step import Step
+from flows.orchestration.redaction import redacting, revealing
 from warehouse.manifest import Manifest
 
 Progress = Callable[[str, int, int], None]  # what is being done, steps finished, steps in all
@@ -24,7 +24,7 @@ def run_year(closing: Closing, progress: Progress = lambda *_: None) -> RunResul
 
 def publish_by_tasks(closing: Closing, progress: Progress = lambda *_: None) -> tuple[Manifest, bool]:
     """To be called inside a flow."""
-    from tasks.prefect_tasks import as_task, perform_as_task
+    from flows.orchestration.task_wrapper import as_task, perform_as_task
 
     steps = len(closing.plan.steps)
 
@@ -40,7 +40,7 @@ def publish_by_tasks(closing: Closing, progress: Progress = lambda *_: None) -> 
 def _publish_in_a_flow(closing: Closing, progress: Progress, reading: Future[None]) -> tuple[Manifest, bool]:
     from prefect import flow
 
-    from flows.server import prefect_server
+    from flows.orchestration.server import prefect_server
 
     published = []
 

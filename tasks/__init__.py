@@ -1,4 +1,1 @@
-"""The steps of a yearly run, and the machinery that plans, performs and records them.
-
-`models/` and `readers/` hold the steps. Start with `step.py`, then `planning.py`, `execution.py` and `closing.py`.
-"""
+"""The steps, and nothing else: `ingest/` reads the inputs, and each other folder is a model."""

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from flows.environment import PRIVATE
+from flows.orchestration.environment import PRIVATE
 
 PATIENCE = 600  # seconds
 VASTUU = (sys.executable, "-P", "-m", "vastuu")

@@ -4,8 +4,8 @@ import zipfile
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
-from tasks.report import page, workbook
-from tasks.report.published import Published
+from reporting import page, workbook
+from reporting.published import Published
 from warehouse.record import Record
 
 AWKWARD = "=1+1 <script>alert(1)</script> $x_1^2$ &amp; {{ 7*7 }}"

@@ -7,7 +7,7 @@ from textwrap import dedent
 import polars as pl
 import pytest
 
-from tasks.closing import Closing
+from engine.closing import Closing
 from vastuu import InputError, Project
 from vastuu.examples.nation import hmd_files
 

@@ -17,9 +17,9 @@ from warehouse.record import Record
 from warehouse.versions import versions_table
 
 if TYPE_CHECKING:
-    from tasks.backfill import BackfillResult
-    from tasks.closing import RunResult
-    from tasks.hmd_fetching import Fetched
+    from engine.backfill import BackfillResult
+    from engine.closing import RunResult
+    from tasks.ingest.hmd_fetching import Fetched
 
 DEFAULT_CRON = "0 6 1 2 *"
 
@@ -59,7 +59,7 @@ class Project:
 
     def check(self, year: int, *, known_at: date | None = None) -> list[str]:
         """Does all that a run does but publish. Returns the warnings, or raises an InputError with every problem."""
-        from tasks.closing import Closing
+        from engine.closing import Closing
 
         return Closing(self._record.project, year, known_at).check()
 
@@ -67,8 +67,8 @@ class Project:
         self, year: int, *, known_at: date | None = None, progress: Callable[[str, int, int], None] = lambda *_: None
     ) -> "RunResult":
         """Values 31 December of `year`, on the newest HMD release or the newest that was out on `known_at`."""
+        from engine.closing import Closing
         from flows.yearly import run_year
-        from tasks.closing import Closing
 
         return run_year(Closing(self._record.project, year, known_at), progress)
 
@@ -86,8 +86,8 @@ class Project:
 
         `workers` starts Dask processes, so a script that gives it needs the guard `if __name__ == "__main__":`.
         """
+        from engine.backfill import Backfill
         from flows.backfill import run_backfill
-        from tasks.backfill import Backfill
 
         if first > last:
             raise ValueError(f"The first year, {first}, is after the last, {last}.")
@@ -110,7 +110,7 @@ class Project:
 
     def fetch_hmd(self, country: str) -> "Fetched":
         """Adds HMD's current release to the folder `inputs.hmd`, with the account in HMD_EMAIL and HMD_PASSWORD."""
-        from tasks.hmd_fetching import fetch_hmd
+        from tasks.ingest.hmd_fetching import fetch_hmd
 
         return fetch_hmd(self._record.project, country)
 
@@ -131,7 +131,7 @@ class Project:
 
     def report(self, *, year: int | None = None, version: str | None = None) -> list[Path]:
         """Writes a version's HTML report and Excel workbook afresh, and gives their paths."""
-        from tasks.report import write_reports
+        from reporting import write_reports
 
         record = self._record
         return write_reports(record, record.find(year, version), self._access)
@@ -150,7 +150,7 @@ class Project:
         version: str | None = None,
     ) -> pl.DataFrame:
         """The payments, probabilities and discount factors that add up to one claim's or one member's figure."""
-        from tasks.audit.breakdown import payments
+        from engine.audit.breakdown import payments
 
         if (claim is None) == (member is None):
             raise ValueError("Give either a claim or a member.")
@@ -172,7 +172,7 @@ class Project:
 
     def diff(self, first: str, second: str) -> pl.DataFrame:
         """Rows of `figure`, `cause` and `effect`. A figure's effects add up to its movement from first to second."""
-        from tasks.audit.diff import diff
+        from engine.audit.diff import diff
 
         record = self._record
         return diff(record, record.manifest(first), record.manifest(second))
@@ -199,7 +199,7 @@ class Project:
 
     def reproduce(self, version: str) -> pl.DataFrame:
         """Calculates a version again. Each table's `outcome` is `identical`, `within tolerance` or `different`."""
-        from tasks.audit.reproduce import reproduce
+        from engine.audit.reproduce import reproduce
 
         record = self._record
         return reproduce(record, record.manifest(version))

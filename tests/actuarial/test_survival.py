@@ -7,8 +7,8 @@ from scipy.integrate import quad
 
 from actuarial.arrays import sum_by
 from actuarial.continuous_annuity import continuous_annuity
-from actuarial.gompertz import death_probability, shift_by_decade
 from actuarial.interest import annuity_certain_due
+from actuarial.mortality.gompertz import death_probability, shift_by_decade
 from actuarial.survival import Mortality, multiplied, survival, survival_to
 
 A, B = 5e-5, 0.095

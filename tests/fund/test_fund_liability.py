@@ -8,9 +8,9 @@ from scratch import TARIFF
 
 from actuarial.continuous_annuity import continuous_annuity
 from actuarial.fund.liability import largest_joiner_share_of_fund, moments, moments_by_cell
-from actuarial.gompertz import death_probability
+from actuarial.mortality.gompertz import death_probability
 from actuarial.survival import Mortality
-from tasks.models.fund.liability import fund_liability
+from tasks.fund.liability import fund_liability
 
 FUND = '[fund]\nmortality = "tariff"\nretirement_age = 65\ndiscount_rate = 0.05'
 

@@ -1,10 +1,10 @@
 import polars as pl
 import pytest
 
+from engine.step import ReceivedFile
 from schemas.members import Members, Need
 from schemas.problems import InputError
-from tasks.readers.company_tables import read_company_table
-from tasks.step import ReceivedFile
+from tasks.ingest.company_tables import read_company_table
 from vastuu.examples import DEMO_YEARS
 from vastuu.examples.members import members
 

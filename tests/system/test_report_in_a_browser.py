@@ -8,7 +8,7 @@ from playwright.sync_api import sync_playwright
 from reports import AWKWARD
 from scratch import Scratch
 
-from tasks.closing import Closing
+from engine.closing import Closing
 from vastuu import Project
 
 pytestmark = pytest.mark.system

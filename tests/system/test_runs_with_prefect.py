@@ -26,7 +26,7 @@ discount_rate = [{ from = 2000, value = 0.04 }, { from = 2015, value = 0.02 }]
 KILLED_RUN = """
 import os, signal, sys
 from pathlib import Path
-from tasks.closing import Closing
+from engine.closing import Closing
 
 def hook(event, arguments):
     if event in ("os.rename", "os.link") and Path(arguments[1]).match(sys.argv[2]):

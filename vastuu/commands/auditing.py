@@ -42,7 +42,7 @@ def diff(
 
 
 def _print_effects(effects: pl.DataFrame, record: Record, first: Manifest, second: Manifest) -> None:
-    from tasks.audit.diff import stored_figures
+    from engine.audit.diff import stored_figures
 
     before, after = stored_figures(record, first), stored_figures(record, second)
     for (figure,), rows in effects.group_by("figure", maintain_order=True):
@@ -97,8 +97,8 @@ def verify(project: ProjectOption = Path()) -> None:
 @app.command(rich_help_panel=PANEL)
 def reproduce(version: VersionArgument, project: ProjectOption = Path(), form: FormatOption = Format.TABLE) -> None:
     """Calculate a version again from the record alone, and compare every table."""
-    from tasks.audit.reproduce import DIFFERENT, IDENTICAL, TOLERANCE
-    from tasks.fingerprints import running_code
+    from engine.audit.reproduce import DIFFERENT, IDENTICAL, TOLERANCE
+    from engine.fingerprints import running_code
 
     tables, manifest = Project(project).reproduce(version), Record(project).manifest(version)
     print_table(tables, form)

@@ -26,7 +26,7 @@ from vastuu.project import Project
 from warehouse.manifest import MADE_UP
 
 if TYPE_CHECKING:
-    from tasks.closing import RunResult
+    from engine.closing import RunResult
 
 PANEL = "Start and run"
 MOST_FIGURES_SHOWN = 30
@@ -100,7 +100,7 @@ def _print_result(result: "RunResult", form: Format) -> None:
 
 def _main_figures(figures: pl.DataFrame) -> pl.DataFrame:
     """All of them if they fit on a screen, and otherwise each model's headline."""
-    from tasks.report.sections import headlines
+    from reporting.sections import headlines
 
     main = figures.filter(pl.col("figure").is_in(headlines(figures["figure"])))
     return main if figures.height > MOST_FIGURES_SHOWN and main.height else figures

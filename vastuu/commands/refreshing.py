@@ -33,7 +33,7 @@ def backfill(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Value many years, each on its own inputs and assumptions. Run it again to resume."""
-    from tasks.backfill import by_years
+    from engine.backfill import by_years
 
     if first > last:
         raise typer.BadParameter(f"--from {first} is after --to {last}.")
@@ -64,7 +64,7 @@ def schedule(
 ) -> None:
     """Serve the yearly refresh as a Prefect deployment, until stopped. Each run values the year just ended."""
     from flows.schedule import next_run
-    from tasks.hmd_fetching import country_code
+    from tasks.ingest.hmd_fetching import country_code
 
     with _as_usage():
         next_run(cron, timezone)
@@ -77,7 +77,7 @@ def fetch_hmd(
     country: Annotated[str, typer.Argument(help="HMD's code, such as FIN.")], project: ProjectOption = Path()
 ) -> None:
     """Download the current HMD release, with the account in HMD_EMAIL and HMD_PASSWORD."""
-    from tasks.hmd_fetching import country_code
+    from tasks.ingest.hmd_fetching import country_code
 
     with _as_usage():
         country_code(country)

@@ -58,7 +58,7 @@ def explain(
 def _explain_payments(
     project: Path, year: int | None, version: str | None, key: str, identifier: str, form: Format
 ) -> None:
-    from tasks.audit.breakdown import payments
+    from engine.audit.breakdown import payments
 
     manifest = chosen_version(project, year, version)
     rows, table, column, value = payments(Record(project), manifest, key, identifier)

@@ -1,6 +1,6 @@
 """The pooled contribution in the demo and the template."""
 
-from schemas.pooling import CapitalValues
+from schemas.pooling.tables import CapitalValues
 from vastuu.examples import Example
 
 EXAMPLE = Example(

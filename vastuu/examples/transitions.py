@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from actuarial.arrays import SEXES, from_grid
-from schemas.transitions import EXITS
+from schemas.transitions.tables import EXITS
 from vastuu.examples import Example
 from vastuu.examples.nation import death_rate
 

@@ -1,0 +1,1 @@
+"""Annuities in payment: their values and their risks."""

@@ -1,0 +1,1 @@
+"""Life tables, and the models that project them."""

@@ -1,0 +1,1 @@
+"""Moves between states: intensities and their graduation."""

@@ -1,0 +1,195 @@
+"""Many years, each exactly as a single run would do it. It needs no Prefect: the flow says where each year is done."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+import polars as pl
+from tasks.catalogue import settings_for
+
+from engine.arrivals import repeated_registers
+from engine.catalogue import Receipt
+from engine.closing import Closing
+from engine.planning import make_plan
+from engine.project_file import parse_project_file, read_project_file
+from engine.run import Run
+from engine.wording import spans
+from flows.orchestration.redaction import FAULTS
+from schemas.problems import VastuuError
+from warehouse.manifest import Manifest
+from warehouse.publishing import make_current, opened
+from warehouse.versions import is_stale
+
+COLUMNS = {
+    "year": pl.Int64,
+    "outcome": pl.String,
+    "version": pl.String,
+    "hmd_release": pl.Date,
+    "steps_calculated": pl.Int64,
+    "steps_reused": pl.Int64,
+    "warnings": pl.Int64,
+}
+
+
+@dataclass(frozen=True)
+class YearDone:
+    """What became of one year. It is small, because it travels back from a Dask worker."""
+
+    year: int
+    outcome: Literal["published", "unchanged", "failed", "skipped"]
+    version: str | None = None
+    hmd_release: date | None = None
+    steps_calculated: int | None = None
+    steps_reused: int | None = None
+    warnings: tuple[str, ...] = ()
+    error: str | None = None
+
+    def row(self) -> list[object]:
+        counted = vars(self) | {"warnings": len(self.warnings) if self.version else None}
+        return [counted[name] for name in COLUMNS]
+
+
+@dataclass(frozen=True)
+class BackfillResult:
+    """`years` has a row for each year. `errors` says why each that failed or was skipped has no version."""
+
+    years: pl.DataFrame
+    errors: dict[int, str]
+    warnings: list[str] = field(repr=False)
+    made_up: bool = field(repr=False)
+
+
+def redo_year(folder: Path, year: int, known_at: date | None) -> YearDone:
+    """All that a single run does, except for bringing the database up to date."""
+    closing = Closing(folder, year, known_at)
+    if manifest := closing.unchanged():
+        return _settled(closing, manifest, new=False, calculated=0)
+    execution = closing.calculate()
+    return _settled(closing, *closing.publish(execution), calculated=len(execution.done) - len(execution.reused))
+
+
+def by_years(texts: Iterable[tuple[int, str]]) -> list[str]:
+    """Each text once, after the years that it is about."""
+    years = defaultdict(list)
+    for year, text in texts:
+        years[text].append(year)
+    return [f"{spans(its_years)}: {text}" for text, its_years in years.items()]
+
+
+class Backfill:
+    """Which years may start, and what became of the others. A year waits only if it carries balances."""
+
+    def __init__(
+        self,
+        folder: Path,
+        years: range,
+        as_known: bool = False,
+        progress: Callable[[str, int, int], None] = lambda *_: None,
+    ) -> None:
+        self.folder, self.years, self.as_known, self.progress = folder, years, as_known, progress
+        self.record = opened(folder)
+        self._document = parse_project_file(read_project_file(folder))
+        self.waiting = list(years)
+        self.done: dict[int, YearDone] = {}
+        self._needs_previous = {year for year in years[1:] if self._carries(year)}
+
+    def known_at(self, year: int) -> date | None:
+        return date(year + 1, 3, 31) if self.as_known else None
+
+    def tell(self, doing: str) -> None:
+        self.progress(doing, len(self.done), len(self.years))
+
+    def ready(self) -> Iterator[int]:
+        """Hands out the years that can start, oldest first, and skips those that never can."""
+        for year in list(self.waiting):
+            if year not in self._needs_previous or year - 1 in self.done:
+                self.waiting.remove(year)
+                if year in self._needs_previous and not self.done[year - 1].version:
+                    reason = "Skipped, since balances are carried from a year that failed."
+                    self._note(YearDone(year, "skipped", error=reason))
+                else:
+                    yield year
+
+    def attempt(self, year: int, work: Callable[[], YearDone]) -> None:
+        """Notes what the work gives, or why it fails."""
+        try:
+            done = work()
+        except FAULTS as error:
+            told = str(error) if isinstance(error, VastuuError | OSError) else f"{type(error).__name__}: {error}"
+            done = YearDone(year, "failed", error=told)
+        self._note(done)
+
+    def pass_over_the_settled(self) -> None:
+        """Goes through the years up to the first that needs calculating: this is how a backfill resumes."""
+        for year in self.ready():
+            try:
+                closing = Closing(self.folder, year, self.known_at(year))
+                needs_calculating = not (closing.plan.problems or closing.unchanged())
+            except FAULTS:
+                needs_calculating = False
+            if needs_calculating:
+                self.waiting.insert(0, year)
+                return
+            self.attempt(year, self.work_for(year))
+
+    def work_for(self, year: int) -> Callable[[], YearDone]:
+        return partial(redo_year, self.folder, year, self.known_at(year))
+
+    def one_by_one(self, perform: Callable[[str, Callable[[], YearDone]], YearDone] = lambda _, work: work()) -> None:
+        for year in self.ready():
+            self.attempt(year, partial(perform, str(year), self.work_for(year)))
+
+    def finish(self) -> BackfillResult:
+        """Brings what is derived from the record up to date, once."""
+        manifests = [self.record.manifest(done.version) for _, done in sorted(self.done.items()) if done.version]
+        for manifest in manifests:
+            self._warn(manifest.year, repeated_registers(self.record, manifest))
+        if manifests:
+            last = manifests[-1]
+            closing = Closing(self.folder, last.year, self.known_at(last.year))
+            self._warn(last.year, closing.finish(last, self.done[last.year].outcome == "published").warnings)
+        years = [self.done[year] for year in self.years]
+        return BackfillResult(
+            years=pl.DataFrame([done.row() for done in years], schema=COLUMNS, orient="row"),
+            errors={done.year: done.error for done in years if done.error is not None},
+            warnings=by_years([*((done.year, text) for done in years for text in done.warnings), *self._left_behind()]),
+            made_up=any(manifest.made_up for manifest in manifests),
+        )
+
+    def _note(self, done: YearDone) -> None:
+        self.done[done.year] = done
+        self.tell(f"{done.version or done.year} {done.outcome}")
+
+    def _warn(self, year: int, warnings: Iterable[str]) -> None:
+        done = self.done[year]
+        self.done[year] = replace(done, warnings=tuple(dict.fromkeys([*done.warnings, *warnings])))
+
+    def _carries(self, year: int) -> bool:
+        """Plans the year without reading its inputs."""
+        return make_plan(Run(settings_for(self._document, year)), lambda *_: Receipt([])).run.carries
+
+    def _left_behind(self) -> Iterator[tuple[int, str]]:
+        """Later years whose balances no longer follow from the years before them."""
+        for year in sorted({manifest.year for manifest in self.record.manifests() if manifest.year > self.years[-1]}):
+            manifest = self.record.find(year)
+            if is_stale(self.record, manifest):
+                yield year, "Stale, since a year that balances are carried from has been restated. Backfill these too."
+            elif not manifest.carried_from and self.record.versions(year - 1) and self._carries(year):
+                yield year, "No balances were carried from the year before, which now has a version. Run it again."
+
+
+def _settled(closing: Closing, manifest: Manifest, new: bool, calculated: int) -> YearDone:
+    make_current(closing.record, manifest, closing.access)
+    return YearDone(
+        manifest.year,
+        "published" if new else "unchanged",
+        manifest.version,
+        next((file.release for file in manifest.files if file.input == "hmd"), None),
+        steps_calculated=calculated,
+        steps_reused=len(manifest.steps) - calculated,
+        warnings=tuple(dict.fromkeys([*closing.plan.warnings, *(text for s in manifest.steps for text in s.warnings)])),
+    )

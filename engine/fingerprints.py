@@ -1,0 +1,66 @@
+"""Hashes that say when two steps, or two whole runs, must give the same result."""
+
+import hashlib
+import json
+import platform
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from engine.planning import Plan
+from engine.step import Carried, Files, Part, Step
+from schemas.settings import Assumed, History
+from warehouse.manifest import Code, Link
+from warehouse.sealing import sha256
+
+_CALCULATING_PACKAGES = ("actuarial", "schemas", "tasks")
+_CALCULATING_LIBRARIES = ("numpy", "scipy", "polars", "pandera", "pydantic", "fastexcel")
+
+
+@cache
+def running_code() -> Code:
+    """The source and libraries that can change a figure. Line endings cannot, so they are left out of the hash."""
+    root, digest = Path(__file__).parent.parent, hashlib.sha256()
+    sources = {
+        path.relative_to(root).as_posix() for name in _CALCULATING_PACKAGES for path in (root / name).rglob("*.py")
+    }
+    for source in sorted(sources):
+        digest.update(source.encode() + b"\0" + (root / source).read_bytes().replace(b"\r\n", b"\n"))
+    libraries = {"python": platform.python_version(), **{name: version(name) for name in _CALCULATING_LIBRARIES}}
+    return Code(version=version("vastuu"), sha256=digest.hexdigest(), libraries=libraries)
+
+
+def run_fingerprint(plan: Plan) -> str:
+    """Known before anything is calculated, so that a run that would change nothing costs almost nothing."""
+    project = plan.run.setting("project").value
+    return _digest([plan.run.year, project.title, project.made_up, [_declared(step) for step in plan.steps]])
+
+
+def step_fingerprint(step: Step, reads: list[Link]) -> str:
+    """It includes the files' names, because the step's notes and warnings may quote them."""
+    names = [file.name for given in step.given(Files) for file in given.files]
+    return _digest([_declared(step), names, [link.model_dump() for link in reads]])
+
+
+def _declared(step: Step) -> list[Any]:
+    return [step.name, {name: _identity(argument) for name, argument in step.arguments.items()}]
+
+
+def _identity(argument: Any) -> Any:
+    match argument:
+        case Part(table, step):
+            return [table.table_name(), step]
+        case Carried(links):
+            return [link.model_dump() for link in links]
+        case Files(_, files):
+            return [(file.sha256, file.role, file.release, file.origin) for file in files]
+        case Assumed():
+            return {each.key: each.model_dump() for each in argument.assumptions}
+        case History():
+            return argument.written
+    return argument
+
+
+def _digest(facts: Any) -> str:
+    return sha256(json.dumps([running_code().model_dump(), facts], sort_keys=True, default=str).encode())

@@ -1,0 +1,79 @@
+"""What Prefect may be told. It stores and logs all that it hears, and errors and warnings can quote personal data."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from polars.exceptions import PanicException
+
+from engine.wording import some
+from schemas.problems import InputError, RecordError, VastuuError
+from warehouse.manifest import Manifest
+
+T = TypeVar("T")
+FAULTS = (Exception, PanicException)  # a panic in polars is no Exception
+_IDENTIFIER = "_id"
+
+
+class ImpersonalError(VastuuError):
+    """An error whose text quotes no cell of any input."""
+
+
+class Redacted(Exception):
+    """Stands in for an error. Only its message is stored, and `reveal` gives the error back to the caller."""
+
+    reveal: Callable[[], BaseException]
+
+
+def summary(error: BaseException) -> str:
+    """Where an error is, without the values that it quotes."""
+    if isinstance(error, ImpersonalError | RecordError):
+        return str(error)
+    if isinstance(error, InputError):
+        places = dict.fromkeys(problem.file or problem.setting or "the models" for problem in error.problems)
+        what = f"{error.count:,} problem{'s' * (error.count != 1)} in {some(places, most=10)}"
+    else:
+        what = type(error).__name__
+    return f"{what}; `vastuu check` gives the details."
+
+
+def redacting(work: Callable[[], T]) -> T:
+    """Does the work, inside a task or flow."""
+    try:
+        return work()
+    except FAULTS as error:
+        hidden = _hiding(error)
+    raise hidden  # outside the handler, so that the original is not chained to it
+
+
+def revealing(work: Callable[[], T]) -> T:
+    """Calls a task or flow, and raises what it hid."""
+    try:
+        return work()
+    except Redacted as hidden:
+        error = hidden.reveal()
+    raise error
+
+
+def impersonal_warnings(manifest: Manifest, warnings: list[str]) -> list[str]:
+    """The warnings, with only a count for each step that saw the rows of claims or members, and may quote them."""
+    tables = [table for step in manifest.steps for table in step.tables]
+    personal = {table.name for table in tables if any(column.name.endswith(_IDENTIFIER) for column in table.columns)}
+    withheld = {
+        step.name: step.warnings
+        for step in manifest.steps
+        if step.warnings and personal & {*(table.name for table in step.tables), *(link.table for link in step.reads)}
+    }
+    return [
+        *(text for text in warnings if not any(text in texts for texts in withheld.values())),
+        *(
+            f'The step "{step}" gave {len(texts)} warning{"s" * (len(texts) != 1)} that may name people: '
+            f"see `vastuu show warnings --version {manifest.version}`."
+            for step, texts in withheld.items()
+        ),
+    ]
+
+
+def _hiding(error: BaseException) -> Redacted:
+    hidden = Redacted(summary(error))
+    hidden.reveal = lambda: error
+    return hidden

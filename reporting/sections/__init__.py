@@ -1,0 +1,37 @@
+"""What the report shows of each model. A section appears when one of its steps has run."""
+
+from collections.abc import Iterable
+
+from reporting.blocks import Topic
+from reporting.sections import (
+    accounts,
+    annuities,
+    assets,
+    backtest,
+    equalisation,
+    equalisation_limits,
+    fund,
+    longevity,
+    mortality,
+    plan,
+    pooling,
+    transitions,
+)
+from schemas.assumptions import is_under
+
+_RESULTS = annuities, longevity, plan, accounts, fund, assets, pooling, equalisation, equalisation_limits
+_BASES = mortality, backtest, transitions
+TOPICS: list[Topic] = [module.TOPIC for module in (*_RESULTS, *_BASES)]
+LABELS = {figure: label for topic in TOPICS for figure, label in topic.headlines.items()}
+
+
+def topic_of(step: str) -> Topic | None:
+    """The topic that names the step most exactly."""
+    claims = [(len(name), place) for place, topic in enumerate(TOPICS) for name in topic.steps if is_under(step, name)]
+    return TOPICS[max(claims)[1]] if claims else None
+
+
+def headlines(figures: Iterable[str]) -> list[str]:
+    """The most important figure of each model."""
+    present = set(figures)
+    return [name for topic in TOPICS for name in [each for each in topic.headlines if each in present][:1]]

@@ -1,0 +1,1 @@
+"""Mortality statistics and bases."""

@@ -1,0 +1,156 @@
+"""Mortality: the input and result tables."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import polars as pl
+
+from schemas.rate_tables import no_repeats
+from schemas.table import SEXES, InputTable, Rule, Table, age_column, column, sex_column, year_column
+
+
+class Hmd(Table):
+    """One release of national statistics: deaths and exposures or, where it has none, its life tables."""
+
+    sex: str = sex_column()
+    year: int = year_column()
+    age: int = age_column("Age in whole years; the last is open-ended")
+    deaths: float | None = column("Deaths in the year", "count", ge=0, nullable=True)
+    exposure: float | None = column("Central exposure to risk", "person-years", ge=0, nullable=True)
+    mx: float | None = column("Published central death rate", "per year", ge=0, nullable=True)
+    qx: float | None = column(
+        "Published probability of dying within the year", "probability", ge=0, le=1, nullable=True
+    )
+    ex: float | None = column("Published period life expectancy", "years", ge=0, nullable=True)
+
+    class Config:
+        name = "hmd"
+        unique = ("sex", "year", "age")
+
+
+class LifeTables(Table):
+    """Period life tables, from the earliest `first_year` of any basis to the last observed year."""
+
+    sex: str = sex_column()
+    year: int = year_column()
+    age: int = age_column("Age in whole years; the last is open-ended")
+    mx: float = column("Central death rate, smoothed at the oldest ages", "per year", ge=0)
+    qx: float = column("Probability of dying within the year", "probability", ge=0, le=1)
+    ex: float = column("Period life expectancy", "years", ge=0)
+
+    class Config:
+        name = "life_tables"
+        unique = ("sex", "year", "age")
+
+
+class MortalityRates(InputTable):
+    """Your own mortality tables, for the bases whose model is `table`."""
+
+    name: str | None = column("Name of the table, where the file holds several", "text")
+    sex: str | None = column("Sex; empty or absent in a table for both", "text", isin=SEXES, nullable=True)
+    year: int | None = year_column("Calendar year; empty or absent in a table for all years", nullable=True)
+    age: int = age_column()
+    qx: float = column("Probability of dying within the year", "probability", ge=0, le=1)
+
+    class Config:
+        name = "mortality_rates"
+
+    @classmethod
+    def rules(cls, present: Sequence[str], year: int, **settings: Any) -> Iterator[Rule]:
+        yield no_repeats([key for key in ("name", "sex", "year", "age") if key in present])
+        for key in ("sex", "year"):
+            empty = pl.col(key).is_null()
+            message = pl.lit(f"the cell is empty, though other rows of the table have a {key}.")
+            yield Rule(key, empty & ~empty.all().over("name"), message, "Fill it in.")
+
+
+class ProjectedMortality(Table):
+    """Death probabilities of each named basis, far enough ahead for every life. Nobody outlives the last age."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    year: int = year_column()
+    age: int = age_column()
+    qx: float = column("Probability of dying within the year", "probability", ge=0, le=1)
+
+    class Config:
+        name = "projected_mortality"
+        unique = ("basis", "sex", "year", "age")
+
+
+class MortalityTrends(Table):
+    """What a moving-average basis starts from: its level, and the improvement of each observed year."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    age: int = age_column()
+    year: int = year_column("One of the observed years that the trend averages")
+    improvement: float = column("Yearly fall in mortality over the span that ends in the year", "fraction")
+    level: float = column("Death probability that the projection starts from", "probability", ge=0, le=1)
+    pooled_from: int = age_column("Youngest age pooled with this one to avoid a zero; the age itself if none")
+    pooled_to: int = age_column("Oldest age pooled with this one")
+
+    class Config:
+        name = "mortality_trends"
+        unique = ("basis", "sex", "age", "year")
+
+
+class MortalityFits(Table):
+    """How well each Lee-Carter or Lee-Miller basis fits, and the random walk of its index k."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    first_year: int = year_column("First year fitted")
+    last_year: int = year_column("Last year fitted, which the projection starts from")
+    deviance: float = column("Poisson deviance of the fitted deaths", "number", ge=0)
+    degrees_of_freedom: int = column("Cells with exposure, less free parameters", "count")
+    drift: float = column("Mean yearly change of k", "per year")
+    drift_standard_error: float = column("Standard error of the drift", "per year", ge=0)
+    volatility: float = column("Standard deviation of the yearly change of k", "per year", ge=0)
+    correlation: float = column("Correlation of the yearly changes of k with the other sex's", "number", ge=-1, le=1)
+
+    class Config:
+        name = "mortality_fits"
+        unique = ("basis", "sex")
+
+
+class MortalityAgeEffects(Table):
+    """The Lee-Carter parameters of every age. The projected death rate is jump_off × exp(b × the change of k)."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    age: int = age_column()
+    a: float = column("Mean log death rate; empty at the ages outside the fit", "number", nullable=True)
+    b: float = column("Change of the log death rate for each unit of k", "number")
+    jump_off: float = column("Central death rate in the last year fitted, before the multiplier", "per year", gt=0)
+
+    class Config:
+        name = "mortality_age_effects"
+        unique = ("basis", "sex", "age")
+
+
+class MortalityIndices(Table):
+    """The Lee-Carter index of each year fitted."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    year: int = year_column()
+    k: float = column("Level of mortality in the year; the years sum to zero", "number")
+
+    class Config:
+        name = "mortality_indices"
+        unique = ("basis", "sex", "year")
+
+
+class MortalityLifeExpectancies(Table):
+    """Years still to be lived on each basis, by those who are exactly this age at the end of the valuation year."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    age: int = age_column()
+    period: float = column("If the rates of the next year were to hold for ever", "years", ge=0)
+    cohort: float = column("If the rates change as the basis projects", "years", ge=0)
+
+    class Config:
+        name = "mortality_life_expectancies"
+        unique = ("basis", "sex", "age")

@@ -1,0 +1,198 @@
+"""The simulation model: the fan of the reserve, and the limits, distribution and need that follow from it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import polars as pl
+from engine.run import Run
+
+from actuarial.arrays import Floats, from_grid
+from actuarial.equalisation import sampling
+from actuarial.equalisation.limits import Coverage, risk_limits
+from actuarial.equalisation.reserve_paths import one_year_fall
+from engine.step import Argument, Figure, Outcome, Part, Step
+from schemas.equalisation.insurers import Insurers
+from schemas.equalisation.limits import EqualisationLimits
+from schemas.equalisation.parameters import EqualisationParameters
+from schemas.equalisation.simulation import (
+    DISTRIBUTION_PROBABILITIES,
+    FAN_PROBABILITIES,
+    EqualisationDistribution,
+    EqualisationFall,
+    EqualisationFan,
+    EqualisationSimulatedLines,
+    EqualisationSpread,
+    SimulationSettings,
+)
+from schemas.problems import InputError, Problem
+from tasks.catalogue import model
+from tasks.equalisation import finite_horizon
+from tasks.equalisation.cautions import cautions
+from tasks.equalisation.limits import COVERAGE, each_of, limit_figures, limits_table
+from tasks.equalisation.parameters import SECTION, parameter_step
+from tasks.equalisation.projection import RUN_SETTINGS, Projection, starting_model
+
+
+@model(SECTION, SimulationSettings)
+def steps(settings: SimulationSettings, run: Run) -> Iterator[Step]:
+    yield parameter_step(settings, run)
+    start, scale = projection_arguments(run), scale_arguments(settings, run)
+    lower: dict[str, Argument] = {**each_of(run, SECTION, "lower_limit"), **each_of(run, SECTION, *COVERAGE)}
+    if settings.lower_limit == "one_year_fall":
+        lower["fall"] = EqualisationFall
+        ruin = each_of(run, SECTION, "ruin_probability")
+        yield Step(f"{SECTION}.fall", worst_fall, gives=[EqualisationFall], **start, **ruin)
+
+    steering: dict[str, Argument] = {**each_of(run, SECTION, "steering")}
+    if settings.steering:
+        steering |= each_of(run, SECTION, "steering_zone") if settings.steering_zone else lower
+    gives = [EqualisationFan, EqualisationSpread, EqualisationSimulatedLines]
+    yield Step(SECTION, simulated_reserve, gives=gives, **start, **steering)
+
+    system = Part(EqualisationLimits, f"{SECTION}.system")
+    yield Step(f"{SECTION}.system", system_limits, gives=[EqualisationLimits], spread=EqualisationSpread, **lower)
+    yield Step(f"{SECTION}.company", company_limits, gives=[EqualisationLimits], system=system, **scale)
+    points = each_of(run, SECTION, "ruin_probability", "need")
+    yield Step(
+        f"{SECTION}.need", distribution, gives=[EqualisationDistribution], fan=EqualisationFan, **points, **scale
+    )
+
+
+def projection_arguments(run: Run) -> dict[str, Argument]:
+    return {"parameters": EqualisationParameters, "insurers": Insurers, **each_of(run, SECTION, *RUN_SETTINGS)}
+
+
+def scale_arguments(settings: SimulationSettings, run: Run) -> dict[str, Argument]:
+    """The arguments of `scale_of`."""
+    arguments: dict[str, Argument] = {**each_of(run, SECTION, "company_scale")}
+    if settings.company_scale == "finite_horizon":
+        if not run.has(finite_horizon.SECTION):
+            remedy = f"Add a [{finite_horizon.SECTION}] section, or give a number."
+            raise InputError(
+                Problem("the finite-horizon model is not run.", remedy, setting=f"{SECTION}.company_scale")
+            )
+        arguments["horizon"] = Part(EqualisationLimits, finite_horizon.SECTION)
+    return arguments
+
+
+def scale_of(company_scale: float | str, horizon: pl.DataFrame | None) -> float:
+    return float(company_scale) if horizon is None else finite_horizon.implied_scale(horizon)
+
+
+def worst_fall(parameters: pl.DataFrame, insurers: pl.DataFrame, ruin_probability: float, **size: Any) -> Outcome:
+    """Finds the worst one-year fall of the reserve over payroll, without steering."""
+    fall = one_year_fall(Projection(starting_model(parameters, insurers), **size).paths.ratios, ruin_probability)
+    table = pl.DataFrame([(ruin_probability, *fall)], schema=EqualisationFall.types(), orient="row")
+    warnings = ["The simulated lower limit is negative: the reserve rises even in a bad year."] * (fall.value < 0)
+    return Outcome({EqualisationFall: table}, warnings=warnings)
+
+
+def _lower(lower_limit: str, fall: pl.DataFrame | None) -> tuple[float, float]:
+    """The system's lower limit, and its error."""
+    return (0.0, 0.0) if lower_limit == "zero" or fall is None else (fall["fall"].item(), fall["standard_error"].item())
+
+
+def simulated_reserve(
+    parameters: pl.DataFrame,
+    insurers: pl.DataFrame,
+    years: int,
+    scenarios: int,
+    seed: int,
+    interest_rate: float,
+    steering: float,
+    steering_zone: list[float] | None = None,
+    lower_limit: str = "zero",
+    fall: pl.DataFrame | None = None,
+    **coverage: float,
+) -> Outcome:
+    """Simulates payroll, claims, premiums and the reserve of all companies together."""
+    start = starting_model(parameters, insurers)
+    projection = Projection(start, years, scenarios, seed, interest_rate)
+    ratios = projection.steered(steering, steering_zone, _lower(lower_limit, fall)[0], coverage)
+    calendar, paths = start.year + np.arange(years + 1), projection.paths
+    lines = from_grid(
+        {"year": calendar[1:], "line": list(start.lines)},
+        mean=paths.line_mean,
+        deviation=paths.line_deviation,
+        negative_claims=paths.negative_claims,
+    )
+    fan, spread = _fan_and_spread(ratios, calendar.tolist())
+    what = f"Deviation of the simulated reserve in {calendar[-1]}, all companies"
+    return Outcome(
+        {EqualisationFan: fan, EqualisationSpread: spread, EqualisationSimulatedLines: lines},
+        [Figure("equalisation_simulation_deviation", spread["deviation"][-1], "share of payroll", what)],
+        notes=[
+            f"It starts from a payroll of {start.payroll:,.0f} in {start.year}, and a reserve of {ratios[0, 0]:.2%}."
+        ],
+        warnings=list(cautions(start, parameters, insurers, lines)),
+    )
+
+
+def _fan_and_spread(ratios: Floats, years: list[int]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    first, later = ratios[0, 0], ratios[1:]
+    certain = np.zeros(len(FAN_PROBABILITIES))
+    points = np.array([(first + certain, certain), *(sampling.quantiles(year, FAN_PROBABILITIES) for year in later)])
+    fan = from_grid(
+        {"year": years, "probability": FAN_PROBABILITIES}, reserve_ratio=points[:, 0], standard_error=points[:, 1]
+    )
+    deviation, error = np.array([(0, 0), *map(sampling.deviation, later)]).T
+    spread = from_grid(
+        {"year": years},
+        mean=[first, *later.mean(axis=1)],
+        deviation=deviation,
+        mean_error=deviation / np.sqrt(later.shape[1]),
+        deviation_error=error,
+    )
+    return fan, spread
+
+
+def system_limits(
+    spread: pl.DataFrame, lower_limit: str, fall: pl.DataFrame | None = None, **coverage: float
+) -> Outcome:
+    """Sets the limits and the zone of all companies together from the spread of the last simulated year."""
+    (lower, lower_error), (deviation, error) = _lower(lower_limit, fall), spread["deviation", "deviation_error"].row(-1)
+    values = {**risk_limits(lower, deviation, Coverage(**coverage))._asdict(), "deviation": deviation}
+    # Each bound is the lower limit plus a multiple of σ, so the same formula bounds its error.
+    errors = {**risk_limits(lower_error, error, Coverage(**coverage))._asdict(), "deviation": error}
+    row = {"model": "simulation", "level": "system", **values, **{f"{name}_error": e for name, e in errors.items()}}
+    return Outcome({EqualisationLimits: limits_table([row])})
+
+
+def company_limits(system: pl.DataFrame, company_scale: float | str, horizon: pl.DataFrame | None = None) -> Outcome:
+    """Scales the simulated limits from all companies together to a single one."""
+    scale = scale_of(company_scale, horizon)
+    table = system.with_columns(pl.col(pl.Float64) * scale, level=pl.lit("company"))
+    return Outcome({EqualisationLimits: table}, limit_figures(table), notes=[f"The company scale is {scale:.4g}."])
+
+
+def distribution(
+    fan: pl.DataFrame,
+    ruin_probability: float,
+    need: list[float],
+    company_scale: float | str,
+    horizon: pl.DataFrame | None = None,
+) -> Outcome:
+    """Shifts the last year's distribution to be zero at the ruin probability, and reads the need from it."""
+    shown = sorted({*DISTRIBUTION_PROBABILITIES, ruin_probability, *need})
+    last = fan.filter(pl.col("year") == pl.max("year"), pl.col("probability").is_in(shown))
+    p, quantile, error = (last[name].to_numpy() for name in ("probability", "reserve_ratio", "standard_error"))
+    zero, scale = shown.index(ruin_probability), scale_of(company_scale, horizon)
+    system, system_error = quantile - quantile[zero], sampling.error_of_distance(p, error, p[zero], error[zero])
+    table = from_grid(
+        {"probability": p},
+        system=system,
+        company=scale * system,
+        system_error=system_error,
+        company_error=scale * system_error,
+    )
+    figures = [
+        Figure(
+            f"equalisation_need_{end}",
+            table["company"][shown.index(probability)],
+            "share of payroll",
+            f"Reserve that a company needs, {end} end: the {100 * probability:g}% point",
+        )
+        for end, probability in zip(("lower", "upper"), need, strict=True)
+    ]
+    return Outcome({EqualisationDistribution: table}, figures)

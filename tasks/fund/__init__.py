@@ -1,0 +1,1 @@
+"""A pension fund between full valuations."""

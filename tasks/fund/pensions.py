@@ -1,0 +1,62 @@
+"""Each member's funded pension on the valuation date."""
+
+import polars as pl
+
+from actuarial.dates import decimal_year
+from actuarial.fund.forecast import funded_pension
+from engine.step import Outcome
+from schemas.fund.tables import FundPensions
+from schemas.members import Members, Need
+from schemas.problems import InputError
+from schemas.table import Rule
+from schemas.validation import broken_rules
+
+ACTIVE = pl.col("status") == "active"
+COHORT = pl.col("born").ceil().cast(pl.Int64)  # the year of birth
+
+
+def funded_pensions(
+    register: pl.DataFrame,
+    balances: pl.DataFrame | None,
+    retirement_age: int,
+    rule_change_year: float | None,
+    year: int,
+) -> Outcome:
+    """Takes each member's funded pension from the register, or accrues it evenly towards the target."""
+    by_formula = ACTIVE & pl.col("funded_pension").is_null()
+    rows = Members.valued(
+        register,
+        Need("target_pension", "the fund", ACTIVE, instead=["funded_pension"]),
+        Need("entry_date", "the fund", ACTIVE if rule_change_year else by_formula, instead=["hire_date"]),
+        Need("funded_pension", "the fund", ~ACTIVE, instead=["pension"]),
+    ).with_columns(born=decimal_year(pl.col("birth_date")), accrues_from=decimal_year(pl.col("entry_date")))
+    if balances is None or rule_change_year is None:
+        rows = rows.with_columns(balance=0.0)
+    else:
+        rows = _from_the_change(rows, balances, rule_change_year)
+    target, balance, joins, born = rows.select("target_pension", "balance", "accrues_from", "born").to_numpy().T
+    accrued = pl.Series(funded_pension(target, balance, joins, born + retirement_age, year))
+    funded = pl.coalesce("funded_pension", pl.when(ACTIVE).then(accrued).otherwise("pension"))
+    return Outcome({FundPensions: rows.with_columns(funded_pension=funded)})
+
+
+def _from_the_change(rows: pl.DataFrame, balances: pl.DataFrame, changed: float) -> pl.DataFrame:
+    rows = rows.join(balances.select("member_id", "balance"), "member_id", how="left", maintain_order="left")
+    joined, balance = pl.col("accrues_from"), pl.col("balance")
+    rules = [
+        Rule(
+            "member_id",
+            ACTIVE & (joined < changed) & balance.is_null(),
+            pl.format("{} joined before the rule changed, and has no row in fund_balances.", "member_id"),
+            "Add one, with 0 if nothing was funded.",
+        ),
+        Rule(
+            "member_id",
+            ACTIVE & (joined > changed) & (balance > 0),
+            pl.format("{} joined after the rule changed, yet has a balance in fund_balances.", "member_id"),
+            "Correct the date of joining, the balance or fund.rule_change_year.",
+        ),
+    ]
+    if problems := broken_rules(rows, rules, "members"):
+        raise InputError(problems)
+    return rows.with_columns(balance.fill_null(0), joined.clip(lower_bound=changed))

@@ -1,0 +1,58 @@
+"""A file's columns, whatever its format. Its first bytes decide the format, and not its name."""
+
+from dataclasses import replace
+
+from engine.step import ReceivedFile
+from engine.wording import some
+from schemas.problems import InputError, Problem
+from schemas.sources import TableSource
+from tasks.ingest.archives import ZIP_SIGNATURES
+from tasks.ingest.cells import Cells
+from tasks.ingest.decoding import head_of, is_web_page
+from tasks.ingest.delimited import read_delimited
+from tasks.ingest.headers import Headings, Row, plain
+from tasks.ingest.parquet import PARQUET_SIGNATURE, read_parquet
+from tasks.ingest.workbooks import SAVE_AS_XLSX, read_workbook
+
+_NOT_READ = {
+    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook that is locked with a password",
+    b"%PDF": "a PDF document",
+    b"\x1f\x8b": "packed with gzip",
+    b"<?xml": "XML",
+}
+
+
+def read_cells(file: ReceivedFile, headings: Headings, source: TableSource) -> tuple[Cells, list[str]]:
+    """The filled rows of the columns that are looked for, under their names; and a warning of the other columns."""
+    header, cells = _in_its_format(file, headings, source)
+    cells = cells.without_empty_rows()
+    positions = headings.positions(header.cells)
+    notes = list(cells.notes)
+    if (header.line or 1) > 1:
+        notes.append(f"The header is on line {header.line}; the lines above it are not read.")
+    renamed = [
+        f'{name} is "{header.cells[position]}"'
+        for name, position in positions.items()
+        if header.cells[position] != name and plain(header.cells[position]) == plain(name)
+    ]
+    if renamed:
+        notes.append(f"In the header, {', '.join(renamed)}.")
+    unused = [f'"{cell}"' for cell in headings.unused(header.cells)]
+    nameless = (cells.text.to_series(position) for position, cell in enumerate(header.cells) if not cell)
+    unused += [f"column {int(text.name) + 1}, which has no header" for text in nameless if text.is_not_null().any()]
+    warnings = [f"{file.name}: these columns are not used: {some(unused, most=20)}."] if unused else []
+    return replace(cells.named(positions), notes=notes), warnings
+
+
+def _in_its_format(file: ReceivedFile, headings: Headings, source: TableSource) -> tuple[Row, Cells]:
+    if file.data.startswith(ZIP_SIGNATURES):
+        return read_workbook(file, headings, source.sheet)
+    if source.sheet:
+        message = f"{file.name} is not an Excel workbook (.xlsx), so it has no sheets."
+        raise InputError(Problem(message, "Remove the setting.", setting=f"inputs.{headings.input}.sheet"))
+    if file.data.startswith(PARQUET_SIGNATURE):
+        return read_parquet(file, headings)
+    other = next((what for signature, what in _NOT_READ.items() if file.data.startswith(signature)), None)
+    if other or is_web_page(head_of(file.data)):
+        raise InputError(Problem(f"this is {other or 'a web page'}, which is not read.", SAVE_AS_XLSX, file.name))
+    return read_delimited(file, headings, source.encoding)

@@ -1,0 +1,80 @@
+"""Columns of words: sexes, states and flags in any letter case or in the company's own codes, and identifiers."""
+
+from collections.abc import Mapping, Sequence
+
+import polars as pl
+
+from engine.wording import some
+from schemas.table import SEXES, Rule
+from tasks.ingest.cells import Cells, Reading, fault, setting
+from tasks.ingest.headers import plain
+from tasks.ingest.worksheet_xml import UNCALCULATED
+
+Label = str | bool
+_OTHER_WORDS: dict[Label, str] = {
+    "female": "f females woman women w nainen naiset n kvinna kvinnor k",
+    "male": "m males man men mies miehet män",
+    True: "1 yes y t tosi kyllä k",
+    False: "0 no n f epätosi ei e",
+}
+_ERROR_VALUE = r"^#([A-ZÄÖ/0_ ]+[!?]|N/A|#+)$"
+_ROUNDED = r"^\d([.,]\d+)?[eE]\+\d+$"
+_LOOSE_ACCENT = "[\u0300-\u036f]"  # a Mac may write ä as a and two dots
+_EXACT_DIGITS = 15
+
+
+def read_labels(
+    cells: Cells, name: str, known: Sequence[Label], codes: Mapping[str, Label] | None, input_name: str
+) -> Reading:
+    """The company's `codes` take the place of the usual words, so that its M need not mean male."""
+    text, dtype = cells.text[name], pl.Series(known).dtype
+    if not codes and dtype == pl.String and text.is_in(known).all():
+        return Reading(text)
+    usual = {word: label for label in known for word in _OTHER_WORDS.get(label, "").split()}
+    meanings = {
+        plain(word): label for word, label in ({str(each): each for each in known} | {**(codes or usual)}).items()
+    }
+    found = {word: meanings.get(plain(word)) for word in text.unique().drop_nulls().sort()}
+    values = text.replace_strict(found, default=None, return_dtype=dtype)
+
+    unknown, listed = values.is_null() & text.is_not_null(), ", ".join(str(label).lower() for label in known)
+    example = '1 = "male", 2 = "female"' if set(known) == set(SEXES) else f"1 = {_as_toml(known[0])}, ..."
+    own = "say what your codes mean, such as " + setting(input_name, f"codes.{name} = {{ {example} }}")
+    is_number = text.str.contains(r"^\d+$")
+    faults = [
+        *fault(
+            name, unknown & is_number, "is a code, and companies use it in different ways.", f"Use words, or {own}."
+        ),
+        *fault(name, unknown, "is not known.", f"Use one of: {listed}; or set `codes.{name}`."),
+    ]
+    read = [f'"{word}" is {str(label).lower()}' for word, label in found.items() if word != str(label).lower()]
+    return Reading(values, faults, [f"In {name}, {some(read, most=10)}."] if read else [])
+
+
+def read_text(cells: Cells, name: str) -> Reading:
+    """Text stays as it is, but what a spreadsheet has made of a long identifier is no identifier."""
+    text = cells.text[name]
+    is_number = cells.stored_as_number.get(name, pl.repeat(False, len(text), eager=True))
+    if not is_number.any() and not text.str.contains(f"{_ROUNDED}|{_ERROR_VALUE}|{_LOOSE_ACCENT}").any():
+        return Reading(text)
+    rounded = text.str.contains(_ROUNDED) | (is_number & text.str.contains(rf"^[1-9]\d{{{_EXACT_DIGITS}}}"))
+    remedy = "Export the column again, formatted as text."
+    faults = fault(name, rounded, "has been kept as a number, which has lost its last digits.", remedy)
+    notes = [f"{name} is stored as numbers, which have leading zeros only if their format shows them."]
+    values = text.str.normalize("NFC").set((rounded | text.str.contains(_ERROR_VALUE)).fill_null(False), None)
+    return Reading(values, faults, notes if is_number.any() else [])
+
+
+def with_spreadsheet_errors(reading: Reading, cells: Cells, name: str) -> Reading:
+    """Puts the true cause first, where a cell is unreadable because it holds an error such as #N/A."""
+    text = cells.text[name]
+    if reading.values.null_count() == text.null_count():
+        return reading
+    remedy = "Open the workbook in Excel, and save it."
+    uncalculated = Rule(name, pl.col(name) == UNCALCULATED, pl.lit("the formula has no saved value."), remedy)
+    errors = fault(name, text.str.contains(_ERROR_VALUE), "is a spreadsheet's error.", "Mend the cell or its formula.")
+    return reading._replace(faults=[uncalculated, *errors, *reading.faults])
+
+
+def _as_toml(label: Label) -> str:
+    return f'"{label}"' if isinstance(label, str) else str(label).lower()

@@ -1,0 +1,44 @@
+"""Finding an input's files in the project folder."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from engine.run import Run
+
+from engine.catalogue import Receipt
+from engine.step import ReceivedFile
+from schemas.problems import InputError, Problem
+from schemas.section import Source
+from tasks.ingest import limits
+
+
+@contextmanager
+def opened(folder: Path, name: str) -> Iterator[BinaryIO]:
+    path = folder / name
+    try:
+        if path.exists() and not path.is_file():
+            what = "a folder" if path.is_dir() else "a pipe or a device"
+            raise InputError(Problem(f"this is {what}, not a file.", "Give the file's own path under [inputs].", name))
+        with path.open("rb") as file:
+            yield file
+    except FileNotFoundError:
+        remedy = "Put it there, or correct its path under [inputs]."
+        raise InputError(Problem("there is no such file.", remedy, name)) from None
+    except OSError as error:
+        remedy = "Close it in other programs, and check that you may read it."
+        raise InputError(Problem(f"it cannot be read: {error.strerror}.", remedy, name)) from None
+
+
+def receive_file(folder: Path, name: str, limit: limits.Limit = limits.FILE_SIZE) -> ReceivedFile:
+    with opened(folder, name) as file:
+        limit.hold((folder / name).stat().st_size, name)
+        return ReceivedFile(name, file.read())
+
+
+def receive_one_file(folder: Path, source: Source, run: Run) -> Receipt:
+    names = source.paths(run.year)
+    if len(names) != 1:
+        raise InputError(Problem(f"{names} is not one file.", "Give a single path for each table.", setting="inputs"))
+    return Receipt([receive_file(folder, names[0])])

@@ -1,5 +1,0 @@
-"""The named mortality bases, and the evidence for choosing among them."""
-
-from tasks.models.mortality.bases import basis_named
-
-__all__ = ["basis_named"]

@@ -1,0 +1,5 @@
+"""The named mortality bases, and the evidence for choosing among them."""
+
+from tasks.mortality.bases import basis_named
+
+__all__ = ["basis_named"]

@@ -1,0 +1,72 @@
+"""The basis `moving-average`."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from actuarial.arrays import SEXES, Floats, Ints, from_grid, to_grid
+from actuarial.mortality import moving_average
+from actuarial.survival import Mortality
+from engine.step import Outcome
+from engine.wording import spans
+from schemas.mortality.settings import MovingAverage
+from schemas.mortality.tables import LifeTables, MortalityTrends, ProjectedMortality
+from schemas.problems import InputError, Problem
+from tasks.mortality.projection import YEARS_AHEAD, ages_by_sex, kept_years, projected_rows, rising_mortality
+
+
+class Trend(NamedTuple):
+    years: range
+    level: Floats  # [sex, age]
+    past: Floats  # improvements [sex, year, age]
+    youngest: Ints
+    oldest: Ints
+
+    def projected(self, last_year: int) -> Mortality:
+        future = moving_average.future_improvements(self.past, last_year - self.years[-1])
+        return Mortality(moving_average.project(self.level, future), self.years[-1])
+
+
+def fit_trend(tables: pl.DataFrame, basis: MovingAverage, name: str) -> Trend:
+    kept = kept_years(tables, basis, name)
+    known = set(kept["year"])
+    last = max(known)
+    needed = range(last + 1 - max(basis.level_years, basis.trend_years + basis.span_years), last + 1)
+    bridged = {year for year in basis.exclude_years if year > min(known)}
+    if missing := set(needed) - known - bridged:
+        message = f"the trend needs the life tables of {spans(needed)}, and lacks {spans(missing)}."
+        remedy = "Set an earlier first_year, or shorten trend_years or span_years."
+        raise InputError(Problem(message, remedy, setting=f"mortality.{name}.first_year"))
+
+    recent = kept.filter(pl.col("year") >= max(year for year in known if year <= needed.start))
+    years = recent["year"].unique().sort().to_numpy()
+    pooled = [moving_average.pool_zeros(q) for q in to_grid(recent, LifeTables.key(), "qx")]
+    by_sex, youngest, oldest = (np.stack(each) for each in zip(*pooled, strict=True))
+    observed = np.stack([moving_average.bridge(q, years) for q in by_sex])
+    level = moving_average.starting_level(observed, basis.level_years)
+    past = moving_average.observed_improvements(observed, basis.trend_years, basis.span_years)
+    return Trend(needed, level, past, youngest, oldest)
+
+
+def trend_adjusted(tables: pl.DataFrame, basis: MovingAverage, name: str, year: int) -> Outcome:
+    """Projects mortality from its recent level, at the moving average of its recent rates of improvement."""
+    years, level, past, youngest, oldest = trend = fit_trend(tables, basis, name)
+    in_the_end = moving_average.future_improvements(past, YEARS_AHEAD)[:, -1]
+    trends = from_grid(
+        {"basis": [name], "sex": SEXES, "age": range(level.shape[-1]), "year": years[-basis.trend_years :]},
+        improvement=past.swapaxes(1, 2),
+        level=level[..., None],
+        pooled_from=youngest[..., None],
+        pooled_to=oldest[..., None],
+    )
+    notes = [f"The level is the mean of {spans(years[-basis.level_years :])}; the trend is from {spans(years)}."]
+    if bridged := set(years) & set(basis.exclude_years):
+        notes.append(f"The rates of {spans(bridged)} are replaced by a steady change between the years around them.")
+    if ages := ages_by_sex(youngest < oldest):
+        notes.append(f"Ages with a year of no deaths are pooled with their neighbours: {ages}.")
+    return Outcome(
+        {ProjectedMortality: projected_rows(trend.projected(year + YEARS_AHEAD), basis, name), MortalityTrends: trends},
+        notes=notes,
+        warnings=rising_mortality(in_the_end < 0, name),
+    )

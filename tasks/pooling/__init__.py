@@ -1,0 +1,1 @@
+"""The pooled part of a contribution."""

@@ -1,0 +1,54 @@
+import numpy as np
+import polars as pl
+import pytest
+from scipy.special import expit
+
+from actuarial.mortality.life_table import kannisto, period_life_table
+
+
+def basis(folder, first_year):
+    return f'hmd = "{folder.as_posix()}"\n[mortality.reference]\nmodel = "moving-average"\nfirst_year = {first_year}'
+
+
+def test_belgium_from_counts_matches_the_life_tables_that_hmd_publishes(project, shared):
+    folder = shared / "data/hmd/BEL/2021-09-25"
+    project.settings(basis(folder, 1950)).run(2020)
+    assert "deaths" in project.table("hmd").columns
+    ours = project.table("life_tables")
+    for sex in ("female", "male"):
+        lines = [line.split() for line in (folder / f"{sex[0]}ltper_1x1.txt").read_text().splitlines()[3:]]
+        published = [float(cells[-1]) for cells in lines if int(cells[0]) >= 1950]
+        assert ours.filter(sex=sex)["ex"].to_numpy() == pytest.approx(published, abs=0.01)
+
+
+def test_years_without_statistics_are_left_out_with_a_warning(project, shared):
+    result = project.settings(basis(shared / "data/hmd/BEL", 1900)).run(2000)
+    assert any("1914-1918" in warning for warning in result.warnings)
+    assert project.table("life_tables")["year"].n_unique() == 101 - 5
+    assert "lacks 1914-1918" in project.problems(1930)[0]
+
+
+@pytest.mark.parametrize("country", ["FIN", "LUX"])
+def test_every_year_of_a_country_has_a_sensible_table_whatever_years_are_beside_it(project, shared, country):
+    project.settings(basis(shared / "data/hmd" / country, 1800)).run(2023)
+    whole = project.table("life_tables")
+    assert whole.filter(age=65)["ex"].is_between(8, 24).all()
+    project.settings(basis(shared / "data/hmd" / country, 1990)).run(2023)
+    assert project.table("life_tables").equals(whole.filter(pl.col("year") >= 1990))
+
+
+def test_a_release_of_life_tables_alone_is_taken_as_published(project, shared):
+    project.settings(basis(shared / "data/hmd/FIN/2017-09-26", 1878)).run(2015)
+    assert project.table("life_tables").row(0) == ("female", 1878, 0, 0.18302, 0.16261, 40.25)
+
+
+def test_the_old_age_fit_recovers_a_logistic_curve_and_never_slopes_down():
+    x, exposure = np.arange(31) + 0.5, np.full((1, 31), 1000.0)
+    rising, falling = expit(-2.5 + 0.11 * x), expit(-1 - 0.02 * x)
+    assert kannisto(exposure * rising, exposure)[0] == pytest.approx(rising, rel=1e-6)
+    assert kannisto(exposure * falling, exposure)[0] == pytest.approx(np.full(31, falling.mean()))
+
+
+def test_a_constant_death_rate_gives_its_inverse_as_the_life_expectancy():
+    exposure = np.full((2, 1, 111), 1e5)
+    assert period_life_table(0.05 * exposure, exposure).ex == pytest.approx(np.full_like(exposure, 20), rel=1e-5)

@@ -7,13 +7,13 @@ same 42 million normal numbers from the same generator into one small buffer, wh
 """
 
 import numpy as np
-from engine.run import Run
 from measure import Targets, peak_gigabytes, seconds
-from tasks.catalogue import settings_for
 
 from actuarial.equalisation.simulation import BLOCK, SHOCKS
+from engine.run import Run
 from schemas.equalisation.parameters import PRESET, EqualisationParameters
 from schemas.settings import Assumed
+from tasks.catalogue import catalogue
 from tasks.equalisation.parameters import parameter_step
 from tasks.equalisation.simulation import simulated_reserve
 from vastuu.examples.equalisation import insurers
@@ -29,7 +29,7 @@ def draw() -> None:
 
 
 def main() -> None:
-    run = Run(settings_for({"equalisation": {"simulation": {"parameters": PRESET}}}, YEAR))
+    run = Run(catalogue().settings_for({"equalisation": {"simulation": {"parameters": PRESET}}}, YEAR))
     step = parameter_step(run.setting("equalisation.simulation").value, run)
     arguments = {name: given.value for name, given in step.arguments.items() if isinstance(given, Assumed)}
     parameters, history = step.function(**arguments).tables[EqualisationParameters], insurers(YEAR)

@@ -15,6 +15,7 @@ import polars as pl
 from measure import Targets, peak_gigabytes, seconds
 
 from engine.closing import Closing
+from tasks.catalogue import catalogue
 
 YEAR = 2024
 MEMBERS = 1_000_000
@@ -64,13 +65,13 @@ def write_project(folder: Path, members: int) -> Path:
 
 
 def valuing_time(folder: Path) -> float:
-    execution = Closing(folder, YEAR).calculate()
+    execution = Closing(catalogue(), folder, YEAR).calculate()
     steps = [(step, execution.arguments_of(step)) for step in execution.plan.steps if step.name.startswith("plan.")]
     return seconds(lambda: [step.function(**arguments) for step, arguments in steps])
 
 
 def close_in_a_new_process(folder: Path) -> None:
-    code = f"import pathlib, sys, engine.closing; engine.closing.Closing(pathlib.Path(sys.argv[1]), {YEAR}).complete()"
+    code = f"import sys, vastuu; vastuu.Project(sys.argv[1]).run({YEAR}, direct=True)"
     subprocess.run([sys.executable, "-c", code, folder], check=True)
 
 

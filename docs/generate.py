@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter
-from tasks.catalogue import inputs, section_types
 
 from schemas.assumptions import WORDS
 from schemas.table import Table
+from tasks.catalogue import catalogue
 
 GENERATED = "<!-- Generated from the schemas by `make docs`. -->"
 KINDS = {"number": "number", "integer": "whole number", "string": "text", "boolean": "true or false"}
@@ -29,7 +29,7 @@ def grid(*rows: list[object]) -> str:
 
 def declared_tables(parent: type[Table] = Table) -> Iterator[type[Table]]:
     """Those with a name of their own; the others only lend their columns."""
-    inputs()
+    catalogue()
     for table in parent.__subclasses__():
         if table.table_name().islower():
             yield table
@@ -57,9 +57,9 @@ def tables_page() -> str:
             "In the [database](record.md#the-database) each also has a `version` column.",
             "## Inputs",
             "A stored company table also has `source_line`, the line of the file that each row came from.",
-            *(table_section(tables[name], True) for name in inputs()),
+            *(table_section(tables[name], True) for name in catalogue().inputs),
             "## Results",
-            *(table_section(tables[name], False) for name in sorted(tables.keys() - inputs().keys())),
+            *(table_section(tables[name], False) for name in sorted(tables.keys() - catalogue().inputs.keys())),
         ]
     )
 
@@ -129,11 +129,11 @@ class SettingsSection:
 
 def settings_page() -> str:
     sections: dict[Any, list[str]] = {}
-    for key, section in section_types().items():
+    for key, section in catalogue().section_types.items():
         sections.setdefault(section if key.startswith("inputs.") else key, []).append(key)
     parts = []
     for keys in sections.values():
-        section = SettingsSection(section_types()[keys[0]])
+        section = SettingsSection(catalogue().section_types[keys[0]])
         first, *nested = [*section.parts(keys[0] if len(keys) == 1 else "inputs.NAME", section.schema)] or [""]
         names = ", ".join(f"`{key.removeprefix('inputs.')}`" for key in keys)
         parts += [first + (f"\n\nNAME is one of {names}." if len(keys) > 1 else ""), *nested]

@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from tasks.catalogue import inputs
-
 from engine.planning import Plan
 from warehouse.manifest import Manifest
 from warehouse.record import Record
@@ -14,11 +12,15 @@ REGISTERS = ("annuities", "members")  # they have no column of years: each is a 
 def not_arrived(folder: Path, plan: Plan) -> list[str]:
     """The inputs that the run needs and that are absent, each with its path."""
     blamed = {problem.file for problem in plan.problems}
-    sources = {name: plan.run.settings.get(f"inputs.{name}").value for name in inputs()}
+    sources = {
+        key.removeprefix("inputs."): section.value
+        for key, section in sorted(plan.run.settings.sections.items())
+        if key.startswith("inputs.")
+    }
     return [
         f"{name} ({path})"
         for name, source in sources.items()
-        for path in (source.paths(plan.run.year) if source else ())
+        for path in source.paths(plan.run.year)
         if path in blamed and _is_absent(folder / path)
     ]
 

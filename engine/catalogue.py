@@ -1,29 +1,25 @@
-"""Every model and input that Vastuu knows. Each module of `tasks.models` adds its own when it is imported."""
+"""The form in which the engine is handed the models and inputs that there are."""
 
-import importlib
-import pkgutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import polars as pl
 
+from engine.run import Run
 from engine.step import Outcome, ReceivedFile, Step
 from schemas.section import ProjectSettings, Section, Source
 from schemas.settings import Settings
 from schemas.table import Table
 
-if TYPE_CHECKING:
-    from engine.run import Run
-
-Planner = TypeVar("Planner", bound=Callable[[Any, "Run"], Iterable[Step]])
+S = TypeVar("S")
+Planner = Callable[[S, Run], Iterable[Step]]
 
 
 class Model(NamedTuple):
     settings: Any
-    steps: Callable[[Any, "Run"], Iterable[Step]]
+    steps: Planner[Any]
     implied: bool
 
 
@@ -44,7 +40,7 @@ class Input:
 
     table: type[Table]
     source: type[Source]
-    receive: Callable[[Path, Any, "Run"], Receipt]
+    receive: Callable[[Path, Any, Run], Receipt]
     read: Callable[..., Outcome]
     settings: Mapping[str, str] = field(default_factory=dict)
 
@@ -63,57 +59,35 @@ class Breakdown(NamedTuple):
     function: Callable[..., pl.DataFrame]
 
 
-_MODELS: dict[str, Model] = {}
-_BREAKDOWNS: list[Breakdown] = []
-_INPUTS: dict[str, Input] = {}
+@dataclass
+class Catalogue:
+    """The models by their section of the project file, and the inputs by their table's name."""
 
+    models: dict[str, Model] = field(default_factory=dict)
+    inputs: dict[str, Input] = field(default_factory=dict)
+    breakdowns: list[Breakdown] = field(default_factory=list)
 
-def model(section: str, settings: Any, *, implied: bool = False) -> Callable[[Planner], Planner]:
-    """Registers a function that lists the steps to run when `section` is present (or, if `implied`, its parent)."""
+    def model(self, section: str, settings: type[S], *, implied: bool = False) -> Callable[[Planner[S]], Planner[S]]:
+        """Adds a function that lists the steps to run when `section` is present (or, if `implied`, its parent)."""
 
-    def register(steps: Planner) -> Planner:
-        _MODELS[section] = Model(settings, steps, implied)
-        return steps
+        def add(steps: Planner[S]) -> Planner[S]:
+            self.models = dict(sorted({**self.models, section: Model(settings, steps, implied)}.items()))
+            return steps
 
-    return register
+        return add
 
+    def add_input(self, entry: Input) -> None:
+        self.inputs = dict(sorted({**self.inputs, entry.table.table_name(): entry}.items()))
 
-def add_input(entry: Input) -> None:
-    _INPUTS[entry.table.table_name()] = entry
+    def add_breakdown(self, breakdown: Breakdown) -> None:
+        self.breakdowns.append(breakdown)
 
+    @property
+    def section_types(self) -> dict[str, Any]:
+        sources = {f"inputs.{name}": entry.source for name, entry in self.inputs.items()}
+        sections = {key: entry.settings for key, entry in self.models.items()}
+        return {"project": ProjectSettings, "inputs": Section, **sources, **sections}
 
-def add_breakdown(breakdown: Breakdown) -> None:
-    _BREAKDOWNS.append(breakdown)
-
-
-def breakdowns() -> list[Breakdown]:
-    _import_models()
-    return _BREAKDOWNS
-
-
-def models() -> dict[str, Model]:
-    _import_models()
-    return dict(sorted(_MODELS.items()))
-
-
-def inputs() -> dict[str, Input]:
-    _import_models()
-    return dict(sorted(_INPUTS.items()))
-
-
-def section_types() -> dict[str, Any]:
-    sources = {f"inputs.{name}": entry.source for name, entry in inputs().items()}
-    sections = {key: entry.settings for key, entry in models().items()}
-    return {"project": ProjectSettings, "inputs": Section, **sources, **sections}
-
-
-def settings_for(document: dict[str, Any], year: int) -> Settings:
-    implied = ["project", *(key for key, entry in models().items() if entry.implied)]
-    return Settings(document, year, section_types(), implied)
-
-
-@cache
-def _import_models() -> None:
-    package = importlib.import_module("tasks.models")
-    for module in pkgutil.walk_packages(package.__path__, "tasks.models."):
-        importlib.import_module(module.name)
+    def settings_for(self, document: dict[str, Any], year: int) -> Settings:
+        implied = ["project", *(key for key, entry in self.models.items() if entry.implied)]
+        return Settings(document, year, self.section_types, implied)

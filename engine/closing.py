@@ -9,15 +9,14 @@ from functools import cached_property
 from pathlib import Path
 
 import polars as pl
-from tasks.catalogue import settings_for
 
+from engine.catalogue import Catalogue
 from engine.execution import Execution, Performer, Workspace
 from engine.fingerprints import run_fingerprint, running_code
 from engine.planning import make_plan
 from engine.project_file import line_of, parse_project_file, read_project_file
 from engine.run import Run
 from engine.step import Files, ReceivedFile
-from reporting import reports_of_run
 from schemas.problems import PROJECT_FILE, InputError, Problem, RecordError
 from schemas.sources import TableSource
 from schemas.table import KeyFigures
@@ -46,12 +45,12 @@ class RunResult:
 class Closing:
     """Reads the project file and the inputs' bytes at once; calculates and publishes when asked."""
 
-    def __init__(self, folder: Path, year: int, known_at: date | None = None) -> None:
+    def __init__(self, catalogue: Catalogue, folder: Path, year: int, known_at: date | None = None) -> None:
         self.record = Record(folder)
         self.project_file = ReceivedFile(PROJECT_FILE, read_project_file(folder))
-        settings = settings_for(parse_project_file(self.project_file.data), year)
-        run = Run(settings, lambda: self.record.current(year - 1), known_at)
-        self.plan = make_plan(run, lambda entry, source, run: entry.receive(folder, source, run))
+        settings = catalogue.settings_for(parse_project_file(self.project_file.data), year)
+        run = Run(settings, self.record.current(year - 1), known_at)
+        self.plan = make_plan(catalogue, run, lambda entry, source, run: entry.receive(folder, source, run))
 
     @property
     def access(self) -> Access:
@@ -87,7 +86,7 @@ class Closing:
         contents |= {self.record.table_path(digest): data for digest, data in execution.workspace.parquet.items()}
         return publish(self.record, self._draft(execution), contents, self.access)
 
-    def finish(self, manifest: Manifest, new: bool, *, reports: bool = True) -> RunResult:
+    def finish(self, manifest: Manifest, new: bool) -> RunResult:
         """Makes the version its year's current one, and brings what is derived from the record up to date."""
         make_current(self.record, manifest, self.access)
         warnings = list(
@@ -97,16 +96,9 @@ class Closing:
             database.refresh(self.record, self.access)
         except RecordError as error:
             warnings.append(f"{error}. The version is published, and `vastuu sql` sees it.")
-        paths, failures = reports_of_run(self.record, manifest, self.access, new) if reports else ([], [])
         has_figures = KeyFigures.table_name() in manifest.table_names
         figures = self.record.table(manifest, "key_figures") if has_figures else pl.DataFrame(schema=KeyFigures.types())
-        return RunResult(manifest.version, new, manifest.made_up, figures, warnings + failures, paths)
-
-    def complete(self, perform: Performer | None = None, *, reports: bool = True) -> RunResult:
-        """The whole closing."""
-        if unchanged := self.unchanged():
-            return self.finish(unchanged, new=False, reports=reports)
-        return self.finish(*self.publish(self.calculate(perform)), reports=reports)
+        return RunResult(manifest.version, new, manifest.made_up, figures, warnings)
 
     @cached_property
     def _workspace(self) -> Workspace:

@@ -10,7 +10,7 @@ import polars as pl
 from actuarial.errors import ModelError
 from engine.fingerprints import step_fingerprint
 from engine.planning import Plan
-from engine.step import Carried, Figure, Files, Outcome, Part, Step
+from engine.step import Carried, CarriedSettings, Figure, Files, Outcome, Part, Step
 from schemas.problems import InputError, Problem, RecordError
 from schemas.settings import Assumed
 from schemas.table import KeyFigures, Table
@@ -151,6 +151,8 @@ class Execution:
             return pl.concat([self.workspace.frame(link.sha256) for link in links], how="diagonal")
         if isinstance(argument, Files):
             return list(argument.files)
+        if isinstance(argument, CarriedSettings):
+            return argument.values
         return argument.value if isinstance(argument, Assumed) else argument
 
 

@@ -14,7 +14,7 @@ from schemas.settings import Assumed, History
 from warehouse.manifest import Code, Link
 from warehouse.sealing import sha256
 
-_CALCULATING_PACKAGES = ("actuarial", "schemas", "tasks")
+_CALCULATING_PACKAGES = ("actuarial", "schemas", "engine", "tasks")
 _CALCULATING_LIBRARIES = ("numpy", "scipy", "polars", "pandera", "pydantic", "fastexcel")
 
 

@@ -2,57 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Any
 
-from tasks.catalogue import inputs, models
-
-from engine.catalogue import Input, Receipt
-from engine.step import Carried, Files, Part, Step
+from engine.catalogue import Catalogue, Input, Receipt
+from engine.run import Run
+from engine.step import Files, Part, Step
 from schemas.problems import PROJECT_FILE, InputError, Problem
-from schemas.settings import Assumed, History, Settings
-from schemas.table import Table
-from warehouse.manifest import Link, Manifest
-
-
-@dataclass
-class Run:
-    """What a model may consult while it lists its steps."""
-
-    settings: Settings
-    previous_version: Callable[[], Manifest | None] = lambda: None
-    known_at: date | None = None
-    carries: bool = False  # whether any model has asked for the previous year
-
-    @property
-    def year(self) -> int:
-        return self.settings.year
-
-    def has(self, section: str) -> bool:
-        """Whether a section, such as `annuities` or `inputs.members`, is in the project file."""
-        return section in self.settings.written
-
-    def setting(self, key: str) -> Assumed:
-        """A whole section or a single value, as an argument of a step."""
-        holder = self.settings.holder(key)
-        if self.has(holder) and holder not in self.settings.sections:
-            raise InputError(self.settings.problems)
-        return self.settings.get(key)
-
-    def history(self, section: str) -> History[Any]:
-        """A section year by year, as an argument of a step."""
-        return History(self.settings, section)
-
-    def carried(self, table: type[Table]) -> Carried | None:
-        """A table of the previous year's current version, as an argument of a step; None where there is none."""
-        self.carries = True
-        previous, name = self.previous_version(), table.table_name()
-        if previous is None or name not in previous.table_names:
-            return None
-        parts = previous.parts(name)
-        return Carried(
-            [Link(table=name, step=step.name, sha256=part.sha256, version=previous.version) for step, part in parts]
-        )
+from schemas.settings import Assumed
 
 
 @dataclass
@@ -72,10 +28,10 @@ class Plan:
 Receiver = Callable[[Input, Any, Run], Receipt]
 
 
-def make_plan(run: Run, receive: Receiver) -> Plan:
+def make_plan(catalogue: Catalogue, run: Run, receive: Receiver) -> Plan:
     """`receive` supplies an input's files: from the project folder for a run, or from the record for an audit."""
     plan = Plan(run, problems=list(run.settings.problems))
-    for section, model in models().items():
+    for section, model in catalogue.models.items():
         if section in run.settings.sections:
             try:
                 plan.steps += list(model.steps(run.setting(section).value, run))
@@ -87,7 +43,7 @@ def make_plan(run: Run, receive: Receiver) -> Plan:
 
     readers = {part.table: step.name for step in plan.steps for part in step.given(Part)}
     in_doubt = bool(plan.problems)  # then a model that could not be planned may need any of the inputs
-    for name, entry in inputs().items():
+    for name, entry in catalogue.inputs.items():
         listed = run.has(f"inputs.{name}")
         if entry.table in readers and not listed:
             message = f'it is missing, and the step "{readers[entry.table]}" needs it.'

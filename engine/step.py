@@ -1,14 +1,16 @@
 """A step: one function from named tables and settings to named tables.
 
-Its arguments are all that it can see, so lineage, reuse, `reproduce` and `diff` follow from them.
+Its arguments are all that it can see, so lineage, reuse, `reproduce` and `diff` follow from them. While the
+steps are listed nothing has been calculated, so an argument is a stand-in: `rows(Annuities)` or
+`run.assumed(AnnuitySettings).indexation`. It has the type of what the function will get, so mypy checks the call.
 """
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, NoReturn, ParamSpec, TypeVar, cast
 
 import polars as pl
 
@@ -19,6 +21,7 @@ from schemas.units import Unit
 from warehouse.manifest import Link, StoredFile
 from warehouse.sealing import sha256
 
+P = ParamSpec("P")
 T = TypeVar("T")
 
 
@@ -63,7 +66,41 @@ class Carried(NamedTuple):
     links: Sequence[Link]
 
 
-Argument = type[Table] | Part | Carried | Files | Assumed | History[Any] | int | str | None
+class CarriedSettings(NamedTuple):
+    """What a step of the previous year's version assumed. The function gets the values by key."""
+
+    values: dict[str, Any]
+
+
+class Setting:
+    """A place in the project file. Its attributes and items are the places under it. The function gets the value."""
+
+    def __init__(self, key: str, find: Callable[[str], Assumed]) -> None:
+        self._key, self._find = key, find
+
+    def __getattr__(self, name: str) -> "Setting":
+        return self[name]
+
+    def __getitem__(self, name: str) -> "Setting":
+        return Setting(f"{self._key}.{name}", self._find)
+
+    def _only_an_argument(self, *_: object) -> NoReturn:
+        raise TypeError(f"{self._key} from run.assumed() is only a step's argument. run.section() has its value.")
+
+    __bool__ = __eq__ = __iter__ = __format__ = _only_an_argument
+
+
+def rows(table: type[Table], step: str | None = None) -> pl.DataFrame:
+    """A table as an argument of a step, or the rows of it that one `step` gives."""
+    return cast(pl.DataFrame, Part(table, step))
+
+
+def resting_on(value: T, assumptions: Iterable[Assumption]) -> T:
+    """A value put together from some of the settings, as an argument of a step. Its lineage is those alone."""
+    return cast(T, Assumed(value, tuple(assumptions)))
+
+
+Argument = type[Table] | Part | Carried | CarriedSettings | Files | Assumed | History[Any] | int | str | None
 
 
 class Figure(NamedTuple):
@@ -88,18 +125,25 @@ class Outcome:
 class Step:
     """A function with its arguments, and the tables that it `gives`. Its docstring describes it in the lineage.
 
-    Pass assumptions as `run.setting(key)` or `run.history(key)`. A bare int or str is for the valuation year and
+    Pass assumptions as `run.assumed(...)` or `run.history(...)`. A bare int or str is for the valuation year and
     for labels: it is recorded, but not as an assumption.
     """
 
     def __init__(
-        self, name: str, function: Callable[..., Outcome], /, *, gives: Sequence[type[Table]], **arguments: Argument
+        self, name: str, function: Callable[P, Outcome], /, gives: Sequence[type[Table]], *_: P.args, **named: P.kwargs
     ) -> None:
-        self.name, self.function, self.gives = name, function, gives
-        self.arguments = {key: Part(value) if isinstance(value, type) else value for key, value in arguments.items()}
-        for key, value in self.arguments.items():
-            if not isinstance(value, Part | Carried | Files | Assumed | History | int | str | None):
-                raise TypeError(f"Step {name} would use {key} without lineage. Pass run.setting(...) instead.")
+        self.name, self.gives = name, gives
+        self.function: Callable[..., Outcome] = function
+        self.arguments = {key: self._argument(key, value) for key, value in named.items()}
+
+    def _argument(self, key: str, value: object) -> Argument:
+        if isinstance(value, Setting):
+            return value._find(value._key)
+        if isinstance(value, type):
+            return Part(value)
+        if not isinstance(value, Part | Carried | CarriedSettings | Files | Assumed | History | int | str | None):
+            raise TypeError(f"Step {self.name} would use {key} without lineage. Take it from run.assumed().")
+        return value
 
     @property
     def description(self) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from importlib.util import find_spec
 
-from engine.backfill import Backfill, BackfillResult
 from engine.wording import spans
+from flows.backfilling import Backfill, BackfillResult
 from flows.orchestration.redaction import redacting, revealing
 from schemas.problems import VastuuError
 

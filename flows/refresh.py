@@ -12,10 +12,11 @@ from prefect.states import Completed, Failed
 
 from engine.arrivals import not_arrived, repeated_registers
 from engine.closing import Closing, RunResult
-from flows.orchestration.redaction import FAULTS, impersonal_warnings, summary
+from flows.orchestration.redaction import impersonal_warnings, summary
 from flows.orchestration.task_wrapper import as_task
-from flows.yearly import publish_by_tasks
-from schemas.problems import ImpersonalError
+from flows.yearly import finish, publish_by_tasks
+from schemas.problems import FAULTS, ImpersonalError
+from tasks.catalogue import catalogue
 from tasks.ingest import hmd_fetching
 from warehouse.manifest import MADE_UP
 from warehouse.publishing import opened
@@ -43,12 +44,12 @@ def _close(folder: Path, year: int, country: str | None) -> RunResult:
     record = opened(folder)
     if country:
         as_task("fetch-hmd", lambda: hmd_fetching.fetch_hmd(folder, country))
-    closing = Closing(folder, year)
+    closing = Closing(catalogue(), folder, year)
     if absent := not_arrived(folder, closing.plan):
         raise ImpersonalError(f"These inputs have not arrived: {', '.join(absent)}.")
     unchanged = closing.unchanged()
     manifest, new = (unchanged, False) if unchanged else publish_by_tasks(closing)
-    result = as_task("finish", lambda: closing.finish(manifest, new))
+    result = as_task("finish", lambda: finish(closing, manifest, new))
     _leave_artifacts(result, impersonal_warnings(manifest, [*result.warnings, *repeated_registers(record, manifest)]))
     return result
 

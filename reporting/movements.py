@@ -9,6 +9,7 @@ from reporting.numbers import number, written
 from reporting.published import Published
 from schemas.problems import VastuuError
 from schemas.units import PERCENTAGES
+from tasks.catalogue import catalogue
 from warehouse.lineage import as_text
 
 Kind = Literal["level", "level cut", "rise", "fall"]
@@ -69,7 +70,7 @@ def waterfalls(version: Published, figures: Sequence[str]) -> tuple[dict[str, li
             f"tables are this long. “vastuu report --version {version.manifest.version}” writes this page with them."
         )
     try:
-        causes = diff(version.record, earlier.manifest, version.manifest, shared)
+        causes = diff(catalogue(), version.record, earlier.manifest, version.manifest, shared)
     except VastuuError as error:
         return {}, f"The causes could not be found. {error}"
     return {

@@ -4,13 +4,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from polars.exceptions import PanicException
+
 PROJECT_FILE = "vastuu.toml"
 MOST_ROWS_A_FAULT = 10
 MOST_PROBLEMS_SHOWN = 50
+FAULTS = (Exception, PanicException)  # a panic in polars is no Exception
 
 
 class VastuuError(Exception):
     """Something that the user can put right. The command line shows it without a traceback."""
+
+
+class ImpersonalError(VastuuError):
+    """An error whose text quotes no cell of any input."""
 
 
 class RecordError(VastuuError):

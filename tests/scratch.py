@@ -1,13 +1,13 @@
-"""Small projects for tests, run without Prefect."""
+"""Small projects for tests, run without Prefect and without their reports."""
 
 import shutil
 from functools import cache
 from textwrap import dedent
+from unittest.mock import patch
 
 import polars as pl
 import pytest
 
-from engine.closing import Closing
 from vastuu import InputError, Project
 from vastuu.examples.nation import hmd_files
 
@@ -72,7 +72,8 @@ class Scratch:
         return Project(self.folder)
 
     def run(self, year, known_at=None):
-        self.last = Closing(self.folder, year, known_at).complete(reports=False)
+        with patch("flows.yearly.reports_of_run", return_value=([], [])):
+            self.last = self.api.run(year, known_at=known_at, direct=True)
         return self.last
 
     def table(self, name):

@@ -17,8 +17,9 @@ from warehouse.record import Record
 from warehouse.versions import versions_table
 
 if TYPE_CHECKING:
-    from engine.backfill import BackfillResult
+    from engine.catalogue import Catalogue
     from engine.closing import RunResult
+    from flows.backfilling import BackfillResult
     from tasks.ingest.hmd_fetching import Fetched
 
 DEFAULT_CRON = "0 6 1 2 *"
@@ -61,16 +62,21 @@ class Project:
         """Does all that a run does but publish. Returns the warnings, or raises an InputError with every problem."""
         from engine.closing import Closing
 
-        return Closing(self._record.project, year, known_at).check()
+        return Closing(_catalogue(), self._record.project, year, known_at).check()
 
     def run(
-        self, year: int, *, known_at: date | None = None, progress: Callable[[str, int, int], None] = lambda *_: None
+        self,
+        year: int,
+        *,
+        known_at: date | None = None,
+        direct: bool = False,
+        progress: Callable[[str, int, int], None] = lambda *_: None,
     ) -> "RunResult":
         """Values 31 December of `year`, on the newest HMD release or the newest that was out on `known_at`."""
         from engine.closing import Closing
         from flows.yearly import run_year
 
-        return run_year(Closing(self._record.project, year, known_at), progress)
+        return run_year(Closing(_catalogue(), self._record.project, year, known_at), progress, direct)
 
     def backfill(
         self,
@@ -86,8 +92,8 @@ class Project:
 
         `workers` starts Dask processes, so a script that gives it needs the guard `if __name__ == "__main__":`.
         """
-        from engine.backfill import Backfill
         from flows.backfill import run_backfill
+        from flows.backfilling import Backfill
 
         if first > last:
             raise ValueError(f"The first year, {first}, is after the last, {last}.")
@@ -155,7 +161,7 @@ class Project:
         if (claim is None) == (member is None):
             raise ValueError("Give either a claim or a member.")
         record, key = self._record, "member_id" if claim is None else "claim_id"
-        return payments(record, record.find(year, version), key, claim or member or "").rows
+        return payments(_catalogue(), record, record.find(year, version), key, claim or member or "").rows
 
     def uses(self, name: str, *, version: str | None = None) -> pl.DataFrame:
         """The figures and tables that rest on a setting, an input, or a file given by its name or SHA-256."""
@@ -175,7 +181,7 @@ class Project:
         from engine.audit.diff import diff
 
         record = self._record
-        return diff(record, record.manifest(first), record.manifest(second))
+        return diff(_catalogue(), record, record.manifest(first), record.manifest(second))
 
     def changes(self, first: str, second: str) -> pl.DataFrame:
         """The assumptions, input rows and input cells that differ between two versions."""
@@ -202,7 +208,7 @@ class Project:
         from engine.audit.reproduce import reproduce
 
         record = self._record
-        return reproduce(record, record.manifest(version))
+        return reproduce(_catalogue(), record, record.manifest(version))
 
     def export_lineage(self, version: str, *, namespace: str = "vastuu", url: str | None = None) -> list[str]:
         """A version's OpenLineage events as JSON. With a `url`, they are also sent to that server."""
@@ -228,3 +234,9 @@ class Project:
         """As the record was written, so that reading needs no project file."""
         root = self._record.root
         return Access(shared=root.is_dir() and Access(shared=True).governs(root))
+
+
+def _catalogue() -> "Catalogue":
+    from tasks.catalogue import catalogue
+
+    return catalogue()

@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 import polars as pl
-from tasks.catalogue import breakdowns
 
 from actuarial.arrays import total
 from engine.audit.replay import Ingredients
 from engine.audit.reproduce import TOLERANCE
+from engine.catalogue import Catalogue
 from engine.execution import Execution, Workspace
 from schemas.problems import RecordError
 from warehouse.manifest import Manifest
@@ -24,9 +24,11 @@ class Payments(NamedTuple):
     value: float
 
 
-def payments(record: Record, manifest: Manifest, key: str, identifier: str) -> Payments:
+def payments(catalogue: Catalogue, record: Record, manifest: Manifest, key: str, identifier: str) -> Payments:
     """`key` is `claim_id` or `member_id`."""
-    offered = (each for each in breakdowns() if each.key == key and each.table.table_name() in manifest.table_names)
+    offered = (
+        each for each in catalogue.breakdowns if each.key == key and each.table.table_name() in manifest.table_names
+    )
     if not (breakdown := next(offered, None)):
         raise RecordError(f"Version {manifest.version} has no figures by {key}.")
     table = breakdown.table.table_name()
@@ -34,7 +36,9 @@ def payments(record: Record, manifest: Manifest, key: str, identifier: str) -> P
     if row.is_empty():
         raise RecordError(f'Version {manifest.version} has no {key} "{identifier}". `vastuu show {table}` lists them.')
 
-    execution = Execution(Ingredients.of(record, manifest).plan(only=[breakdown.step]), Workspace.reusing(record))
+    execution = Execution(
+        Ingredients.of(catalogue, record, manifest).plan(only=[breakdown.step]), Workspace.reusing(record)
+    )
     execution.perform_all()
     rows = breakdown.function(identifier, **execution.arguments_of(execution.plan.steps[-1]))
     stored, summed = row[breakdown.column].item(), total(rows["present_value"])

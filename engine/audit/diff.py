@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from engine.audit.replay import Ingredients
+from engine.catalogue import Catalogue
 from engine.execution import Execution, Workspace
 from schemas.assumptions import entries_of, is_under, known_by
 from schemas.problems import InputError
@@ -31,15 +32,17 @@ class Change(NamedTuple):
     apply: Callable[[Ingredients], Ingredients]
 
 
-def diff(record: Record, earlier: Manifest, later: Manifest, figures: Collection[str] | None = None) -> pl.DataFrame:
+def diff(
+    catalogue: Catalogue, record: Record, earlier: Manifest, later: Manifest, figures: Collection[str] | None = None
+) -> pl.DataFrame:
     """Rows of `figure`, `cause` and `effect`, for the figures that both versions have. No effect, no row."""
     if earlier.year > later.year:  # an earlier year cannot be valued on a later year's register
-        return diff(record, later, earlier, figures).with_columns(-pl.col("effect"))
+        return diff(catalogue, record, later, earlier, figures).with_columns(-pl.col("effect"))
     start, end = stored_figures(record, earlier), stored_figures(record, later)
     names = [name for name in end if name in start and (figures is None or name in figures)]
     producers = {step.name for version in (earlier, later) for step in version.steps if set(step.figures) & set(names)}
     value = partial(_figures, Workspace.reusing(record), producers, names)
-    first, last = (_as_known(Ingredients.of(record, each)) for each in (earlier, later))
+    first, last = (_as_known(Ingredients.of(catalogue, record, each)) for each in (earlier, later))
     stages = [*_stages(first, last, value), (CODE, end)]
     rows = [
         (name, cause, effect)

@@ -5,9 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from tasks.catalogue import settings_for
-
-from engine.catalogue import Input, Receipt
+from engine.catalogue import Catalogue, Input, Receipt
 from engine.planning import Plan, make_plan
 from engine.project_file import parse_project_file
 from engine.run import Run
@@ -19,13 +17,14 @@ from warehouse.record import Record
 
 @dataclass(frozen=True)
 class Ingredients:
+    catalogue: Catalogue
     year: int
     document: dict[str, Any]
     files: Mapping[str, Sequence[ReceivedFile]]
     previous: Manifest | None
 
     @classmethod
-    def of(cls, record: Record, manifest: Manifest) -> Self:
+    def of(cls, catalogue: Catalogue, record: Record, manifest: Manifest) -> Self:
         files = defaultdict(list)
         for step in manifest.steps:
             for file in step.files:
@@ -33,11 +32,12 @@ class Ingredients:
                 files[file.input].append(ReceivedFile(file.name, data, file.role, file.release, file.origin))
         document = parse_project_file(record.read_input(manifest.project_file.sha256))
         previous = record.manifest(manifest.carried_from) if manifest.carried_from else None
-        return cls(manifest.year, document, dict(files), previous)
+        return cls(catalogue, manifest.year, document, dict(files), previous)
 
     def plan(self, only: Collection[str] | None = None) -> Plan:
         """All the steps, or `only` those named and those that they need."""
-        plan = make_plan(Run(settings_for(self.document, self.year), lambda: self.previous), self._receive)
+        run = Run(self.catalogue.settings_for(self.document, self.year), self.previous)
+        plan = make_plan(self.catalogue, run, self._receive)
         if only is not None:
             needed = set(only)
             for step in reversed(plan.steps):

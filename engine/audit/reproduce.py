@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from engine.audit.replay import Ingredients
+from engine.catalogue import Catalogue
 from engine.execution import Execution, Workspace
 from warehouse.manifest import Manifest
 from warehouse.record import Record
@@ -15,9 +16,9 @@ NEAR_ZERO = 1e-3
 IDENTICAL, CLOSE, DIFFERENT = "identical", "within tolerance", "different"
 
 
-def reproduce(record: Record, manifest: Manifest) -> pl.DataFrame:
+def reproduce(catalogue: Catalogue, record: Record, manifest: Manifest) -> pl.DataFrame:
     """A row for each stored part of a table. Nothing is reused, other than balances carried from the year before."""
-    execution = Execution(Ingredients.of(record, manifest).plan(), Workspace(record))
+    execution = Execution(Ingredients.of(catalogue, record, manifest).plan(), Workspace(record))
     execution.perform_all()
     again = {(step.name, part.name): part.sha256 for step in execution.done.values() for part in step.tables}
     rows = []

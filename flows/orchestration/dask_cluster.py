@@ -12,8 +12,8 @@ import dask.config
 import distributed
 from prefect_dask.task_runners import DaskTaskRunner
 
-from engine.backfill import Backfill, YearDone
 from engine.fingerprints import running_code
+from flows.backfilling import Backfill, YearDone
 from flows.orchestration.environment import LOOPBACK
 from flows.orchestration.redaction import revealing
 from flows.orchestration.server import has_own_server

@@ -3,19 +3,12 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from polars.exceptions import PanicException
-
 from engine.wording import some
-from schemas.problems import InputError, RecordError, VastuuError
+from schemas.problems import FAULTS, ImpersonalError, InputError, RecordError
 from warehouse.manifest import Manifest
 
 T = TypeVar("T")
-FAULTS = (Exception, PanicException)  # a panic in polars is no Exception
 _IDENTIFIER = "_id"
-
-
-class ImpersonalError(VastuuError):
-    """An error whose text quotes no cell of any input."""
 
 
 class Redacted(Exception):

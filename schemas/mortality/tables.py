@@ -1,12 +1,6 @@
 """Mortality: the input and result tables."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
-
-import polars as pl
-
-from schemas.rate_tables import no_repeats
-from schemas.table import SEXES, InputTable, Rule, Table, age_column, column, sex_column, year_column
+from schemas.table import Table, age_column, column, sex_column, year_column
 
 
 class Hmd(Table):
@@ -41,27 +35,6 @@ class LifeTables(Table):
     class Config:
         name = "life_tables"
         unique = ("sex", "year", "age")
-
-
-class MortalityRates(InputTable):
-    """Your own mortality tables, for the bases whose model is `table`."""
-
-    name: str | None = column("Name of the table, where the file holds several", "text")
-    sex: str | None = column("Sex; empty or absent in a table for both", "text", isin=SEXES, nullable=True)
-    year: int | None = year_column("Calendar year; empty or absent in a table for all years", nullable=True)
-    age: int = age_column()
-    qx: float = column("Probability of dying within the year", "probability", ge=0, le=1)
-
-    class Config:
-        name = "mortality_rates"
-
-    @classmethod
-    def rules(cls, present: Sequence[str], year: int, **settings: Any) -> Iterator[Rule]:
-        yield no_repeats([key for key in ("name", "sex", "year", "age") if key in present])
-        for key in ("sex", "year"):
-            empty = pl.col(key).is_null()
-            message = pl.lit(f"the cell is empty, though other rows of the table have a {key}.")
-            yield Rule(key, empty & ~empty.all().over("name"), message, "Fill it in.")
 
 
 class ProjectedMortality(Table):

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
-from engine.run import Run
 
 from actuarial.annuities.longevity import Simulation, simulate
 from actuarial.annuities.valuation import Portfolio
 from actuarial.arrays import SEXES, from_grid, to_grid
 from actuarial.mortality.futures import Futures, Scenarios, ShockedTrend, WalkingIndex
 from actuarial.survival import Mortality
+from engine.run import Run
 from engine.step import Argument, Figure, Outcome, Part, Step
 from schemas.annuities.longevity import LongevityDistribution, LongevityFan, LongevityRisk, LongevitySettings
 from schemas.annuities.risks import AnnuityRisks

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from engine.run import Run
 
 from actuarial.annuities.valuation import Claims, Portfolio, Terms, amounts_due, beyond_the_table, value
 from actuarial.arrays import Floats, sex_index
 from actuarial.interest import Curve
 from actuarial.survival import OLDEST_AGE, Mortality
 from engine.catalogue import Breakdown
+from engine.run import Run
 from engine.step import Argument, Figure, Outcome, Step
 from engine.wording import some
 from schemas.annuities.settings import AnnuitySettings

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
-from engine.run import Run
 from scipy.special import ndtri
 
 from actuarial import interest
@@ -15,6 +14,7 @@ from actuarial.annuities.tally import CONFIDENCE
 from actuarial.annuities.valuation import Portfolio, expected_payments, variance_of_lifetimes
 from actuarial.arrays import Floats, total
 from actuarial.survival import multiplied
+from engine.run import Run
 from engine.step import Figure, Outcome, Step
 from schemas.annuities.risks import AnnuityRisks, AnnuityRiskSettings, SolvencyShocks
 from schemas.annuities.tables import AnnuityReserves

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from engine.run import Run
-
 from engine.step import Argument, Step
 from schemas.annuities.tables import AnnuityCashFlows
 from schemas.assets.settings import AssetSettings

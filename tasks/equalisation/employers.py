@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from engine.run import Run
 
 from actuarial.arrays import Floats, total
 from actuarial.equalisation.correlations import pairs
 from actuarial.equalisation.employers import decomposed, matrix_needs, multinormal_upper
 from actuarial.equalisation.statistics import sample_deviation, varies
+from engine.run import Run
 from engine.step import Argument, Figure, Outcome, Step
 from engine.wording import spans
 from schemas.equalisation.employers import (

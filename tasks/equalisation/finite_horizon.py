@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
-from engine.run import Run
 
 from actuarial.arrays import total
 from actuarial.equalisation.finite_horizon import horizon_deviation, horizon_limits
 from actuarial.equalisation.limits import Coverage
 from actuarial.equalisation.statistics import sample_deviation
 from actuarial.errors import ModelError
+from engine.run import Run
 from engine.step import Figure, Outcome, Step
 from engine.wording import spans
 from schemas.equalisation.finite_horizon import EqualisationMoments, FiniteHorizonSettings

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import polars as pl
-from engine.run import Run
 
 from actuarial.arrays import Floats
 from actuarial.equalisation.correlations import correlation_matrix, is_possible, pairs
+from engine.run import Run
 from engine.step import Figure
 from schemas.equalisation.limits import EqualisationLimits
 from schemas.problems import InputError, Problem

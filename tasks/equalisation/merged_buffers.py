@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 import polars as pl
-from engine.run import Run
 
 from actuarial.arrays import total
 from actuarial.equalisation.merged_buffers import joint_need, neutral_bonus_rate
+from engine.run import Run
 from engine.step import Figure, Outcome, Step
 from schemas.equalisation.insurers import Insurers
 from schemas.equalisation.merged_buffers import MergedBufferSettings

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import polars as pl
-from engine.run import Run
 
 from actuarial.equalisation.correlations import pairs
 from actuarial.equalisation.estimation import FEWEST_YEARS, Fit, fit_claims_line, fit_correlation, fit_old_age
 from actuarial.equalisation.sampling import Estimate
+from engine.run import Run
 from engine.step import Outcome, Step
 from engine.wording import spans
 from schemas.assumptions import is_under

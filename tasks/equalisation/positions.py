@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 import polars as pl
-from engine.run import Run
 
+from engine.run import Run
 from engine.step import Outcome, Step
 from schemas.equalisation.limits import RISK_MODELS, EqualisationLimits, EqualisationPositions
 from schemas.equalisation.statutory import EqualisationReserves

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from engine.run import Run
 
 from actuarial.equalisation.employers import rebalancing_refund
 from actuarial.equalisation.statutory import in_proportion
 from actuarial.errors import ModelError
+from engine.run import Run
 from engine.step import Argument, Figure, Outcome, Part, Step
 from schemas.equalisation.employers import EqualisationNeedRatios, EqualisationRefunds, RefundSettings
 from schemas.equalisation.insurers import Insurers

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 import polars as pl
-from engine.run import Run
 
 from actuarial.equalisation.limits import Coverage, risk_limits
 from actuarial.equalisation.reserve_paths import one_year_fall
 from actuarial.equalisation.simulation import with_zero_means
+from engine.run import Run
 from engine.step import Outcome, Step
 from schemas.equalisation.simulation import EqualisationSensitivities, SensitivitySettings, SimulationSettings
 from tasks.catalogue import model

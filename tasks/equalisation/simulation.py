@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from engine.run import Run
 
 from actuarial.arrays import Floats, from_grid
 from actuarial.equalisation import sampling
 from actuarial.equalisation.limits import Coverage, risk_limits
 from actuarial.equalisation.reserve_paths import one_year_fall
+from engine.run import Run
 from engine.step import Argument, Figure, Outcome, Part, Step
 from schemas.equalisation.insurers import Insurers
 from schemas.equalisation.limits import EqualisationLimits

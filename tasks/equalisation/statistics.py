@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import product
 
 import polars as pl
-from engine.run import Run
 
 from actuarial.equalisation.statistics import autocorrelation, correlation, sample_deviation, skewness
+from engine.run import Run
 from engine.step import Outcome, Step
 from engine.wording import spans
 from schemas.equalisation.insurers import Insurers

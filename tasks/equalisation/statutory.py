@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from engine.run import Run
 
 from actuarial.arrays import sum_by, total
 from actuarial.equalisation.statutory import Limits, YearOfBusiness, on_payroll, roll_forward, statutory_limits
+from engine.run import Run
 from engine.step import Figure, Outcome, Step
 from engine.wording import spans
 from schemas.equalisation.insurers import Insurers
@@ -41,7 +41,7 @@ def reserve_steps(settings: EqualisationSettings, run: Run) -> Iterator[Step]:
         gives=[EqualisationReserves, EqualisationLines],
         insurers=Insurers,
         limits=StatutoryLimits,
-        rules=run.history("equalisation"),
+        rules=run.history(EqualisationSettings),
         year=run.year,
     )
     yield from position_steps(run)
@@ -50,13 +50,15 @@ def reserve_steps(settings: EqualisationSettings, run: Run) -> Iterator[Step]:
 @model("equalisation.statutory_limits", StatutoryLimitSettings, implied=True)
 def limit_steps(settings: StatutoryLimitSettings, run: Run) -> Iterator[Step]:
     key = "equalisation.statutory_limits"
-    yield Step(key, limits_by_year, gives=[StatutoryLimits], insurers=Insurers, rates=run.history(key))
+    yield Step(
+        key, limits_by_year, gives=[StatutoryLimits], insurers=Insurers, rates=run.history(StatutoryLimitSettings)
+    )
 
 
 @model("equalisation.target_zone", TargetZoneSettings, implied=True)
 def zone_steps(settings: TargetZoneSettings, run: Run) -> Iterator[Step]:
     key = "equalisation.target_zone"
-    yield Step(key, target_zone, gives=[EqualisationZone], insurers=Insurers, rates=run.history(key))
+    yield Step(key, target_zone, gives=[EqualisationZone], insurers=Insurers, rates=run.history(TargetZoneSettings))
 
 
 def limits_by_year(insurers: pl.DataFrame, rates: History[StatutoryLimitSettings]) -> Outcome:

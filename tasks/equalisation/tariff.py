@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from engine.run import Run
-
 from actuarial.equalisation.sampling import error_of_ratio
 from actuarial.equalisation.tariff import Cycle, Rating, worst_losses, yearly_losses
+from engine.run import Run
 from engine.step import Outcome, Step
 from schemas.equalisation.employers import EqualisationNeedRatios, TariffSettings
 from tasks.catalogue import model

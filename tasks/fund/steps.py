@@ -1,10 +1,10 @@
 """The fund's steps: the members' funded pensions, and from those the liability, its test and the forecast."""
 
 from collections.abc import Iterator
+from typing import TypedDict
 
 from engine.run import Run
-
-from engine.step import Argument, Step
+from engine.step import Step, rows
 from schemas.fund.settings import FundSettings
 from schemas.fund.tables import (
     FundBalances,
@@ -27,46 +27,63 @@ from tasks.mortality import basis_named
 add_company_table(FundBalances)
 
 
+class Terms(TypedDict):
+    """The arguments that all the steps take."""
+
+    year: int
+    retirement_age: int
+
+
 @model("fund", FundSettings)
 def steps(settings: FundSettings, run: Run) -> Iterator[Step]:
-    def given(*names: str) -> dict[str, Argument]:
-        return {"year": run.year} | {name: run.setting(f"fund.{name}") for name in ("retirement_age", *names)}
-
+    fund = run.assumed(FundSettings)
     changed = settings.rule_change_year
     if changed and changed > run.year:
         message, remedy = f"{changed:g} is after the valuation year {run.year}.", "Correct it, or remove it."
         raise InputError(Problem(message, remedy, setting="fund.rule_change_year"))
+    terms = Terms(year=run.year, retirement_age=fund.retirement_age)
     yield Step(
         "fund.pensions",
         funded_pensions,
         gives=[FundPensions],
-        register=Members,
-        balances=FundBalances if changed else None,
-        **given("rule_change_year"),
+        register=rows(Members),
+        balances=rows(FundBalances) if changed else None,
+        rule_change_year=fund.rule_change_year,
+        **terms,
     )
     yield Step(
         "fund.liability",
         fund_liability,
         gives=[FundLiability, FundIntervals],
-        pensions=FundPensions,
+        pensions=rows(FundPensions),
         mortality=basis_named(run, "fund.mortality"),
-        **given("discount_rate", "confidence"),
+        discount_rate=fund.discount_rate,
+        confidence=fund.confidence,
+        **terms,
     )
     yield Step(
         "fund.cohort_tests",
         cohort_tests,
         gives=[FundCohortTests],
-        liability=FundLiability,
-        intervals=FundIntervals,
-        **given("joiner_share", "overrides"),
+        liability=rows(FundLiability),
+        intervals=rows(FundIntervals),
+        joiner_share=fund.joiner_share,
+        overrides=fund.overrides,
+        **terms,
     )
     if settings.forecast_years:
-        rates = ("salary_growth", "joiner_share", "leaver_share", "overrides")
         yield Step(
             "fund.forecast",
             cohort_forecast,
             gives=[FundForecast, FundForecastErrors],
-            pensions=FundPensions,
-            register=Members,
-            **given("forecast_years", *rates, *(["rule_change_year", "split_cohorts"] if changed else [])),
+            pensions=rows(FundPensions),
+            register=rows(Members),
+            forecast_years=fund.forecast_years,
+            salary_growth=fund.salary_growth,
+            joiner_share=fund.joiner_share,
+            leaver_share=fund.leaver_share,
+            overrides=fund.overrides,
+            rule_change_year=fund.rule_change_year if changed else None,
+            split_cohorts=fund.split_cohorts if changed else False,
+            **terms,
         )

@@ -9,14 +9,13 @@ from datetime import date
 from itertools import count
 from pathlib import Path
 
-from engine.run import Run
-
 from engine.project_file import parse_project_file, read_project_file
+from engine.run import Run
 from engine.step import ReceivedFile
 from schemas.problems import PROJECT_FILE, ImpersonalError, InputError
 from schemas.sources import HmdSource
 from schemas.table import LAST_YEAR
-from tasks.catalogue import settings_for
+from tasks.catalogue import catalogue
 from tasks.ingest.decoding import decoded
 from tasks.ingest.hmd import read_hmd
 from tasks.ingest.hmd_search import find_files
@@ -68,7 +67,7 @@ def fetch_hmd(project: Path, country: str) -> Fetched:
 
 
 def _source(project: Path) -> HmdSource:
-    settings = settings_for(parse_project_file(read_project_file(project)), LAST_YEAR)
+    settings = catalogue().settings_for(parse_project_file(read_project_file(project)), LAST_YEAR)
     source: HmdSource | None = Run(settings).setting("inputs.hmd").value
     return source or HmdSource(path=[])
 

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from pathlib import Path, PurePosixPath
 
-from engine.run import Run
-
 from engine.catalogue import Receipt
+from engine.run import Run
 from engine.step import ReceivedFile
 from engine.wording import some
 from schemas.problems import InputError, Problem

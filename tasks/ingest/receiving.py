@@ -5,9 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from engine.run import Run
-
 from engine.catalogue import Receipt
+from engine.run import Run
 from engine.step import ReceivedFile
 from schemas.problems import InputError, Problem
 from schemas.section import Source

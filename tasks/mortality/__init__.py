@@ -1,5 +1,5 @@
 """The named mortality bases, and the evidence for choosing among them."""
 
-from tasks.mortality.bases import basis_named
+from tasks.mortality.naming import basis_named
 
 __all__ = ["basis_named"]

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
-from engine.run import Run
 
 from actuarial.arrays import SEXES, Floats, from_grid, sum_by, to_grid, total
 from actuarial.confidence import TAIL
@@ -13,6 +12,7 @@ from actuarial.errors import ModelError
 from actuarial.mortality.backtest import measures
 from actuarial.mortality.futures import Futures, Scenarios, ShockedTrend, WalkingIndex
 from actuarial.survival import Mortality
+from engine.run import Run
 from engine.step import Argument, Figure, Outcome, Part, Step
 from engine.wording import spans
 from schemas.mortality.backtest import MEASURES, BacktestErrors, BacktestIntervals, BacktestScores, BacktestSettings
@@ -21,9 +21,9 @@ from schemas.mortality.tables import Hmd, LifeTables
 from schemas.problems import InputError, Problem
 from schemas.settings import Assumed
 from tasks.catalogue import model
-from tasks.mortality.bases import known_basis
 from tasks.mortality.lee_carter import fit_index
 from tasks.mortality.moving_average import fit_trend
+from tasks.mortality.naming import known_basis
 
 USUAL_YEARS_BACK = (10, 5, 0)
 

@@ -6,7 +6,7 @@ from actuarial.arrays import SEXES
 from actuarial.mortality import gompertz
 from actuarial.survival import OLDEST_AGE, Mortality
 from engine.step import Outcome
-from schemas.mortality.settings import Gompertz
+from schemas.mortality.given import Gompertz
 from schemas.mortality.tables import ProjectedMortality
 from tasks.mortality.projection import YEARS_AHEAD, projected_rows
 

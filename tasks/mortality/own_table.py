@@ -7,8 +7,8 @@ from actuarial.arrays import SEXES, Flags, Floats, sex_index
 from actuarial.survival import OLDEST_AGE, Mortality
 from engine.step import Outcome
 from engine.wording import spans
-from schemas.mortality.settings import OwnTable
-from schemas.mortality.tables import MortalityRates, ProjectedMortality
+from schemas.mortality.given import MortalityRates, OwnTable
+from schemas.mortality.tables import ProjectedMortality
 from schemas.problems import InputError, Problem
 from schemas.rate_tables import table_named
 from tasks.mortality.projection import YEARS_AHEAD, ages_by_sex, projected_rows

@@ -6,7 +6,8 @@ import polars as pl
 from actuarial.arrays import SEXES, Flags
 from actuarial.survival import OLDEST_AGE, Mortality, multiplied
 from engine.wording import spans
-from schemas.mortality.settings import Basis, ObservedBasis
+from schemas.mortality.basis import Basis
+from schemas.mortality.settings import ObservedBasis
 from schemas.problems import InputError, Problem
 
 YEARS_AHEAD = OLDEST_AGE + 1

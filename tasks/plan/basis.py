@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from engine.run import Run
 
 from actuarial.arrays import SEXES, Floats, from_grid, sum_by, to_grid
 from actuarial.plan.basis import AGES, Basis, Benefit, Demography, Economy
 from actuarial.survival import Mortality
+from engine.run import Run
 from engine.step import Outcome, Step
 from engine.wording import spans
 from schemas.plan.settings import FORMULAS, LARGEST_EXIT_RATE, Exits

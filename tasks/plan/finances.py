@@ -1,8 +1,8 @@
 """The year's assets and payments: facts, which no other year's may stand in for."""
 
 import polars as pl
-from engine.run import Run
 
+from engine.run import Run
 from engine.step import Outcome, Step
 from engine.wording import spans
 from schemas.plan.funding import PlanCosts, PlanFinances, PlanYearEnd

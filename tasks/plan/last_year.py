@@ -3,7 +3,6 @@
 from typing import get_args
 
 from engine.run import Run
-
 from engine.step import Carried
 from schemas.members import Members
 from schemas.plan.funding import PlanCosts

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import islice
 
 import polars as pl
-from engine.run import Run
 
 from actuarial.plan.amortisation import Position
 from actuarial.plan.projection import Funding, project
+from engine.run import Run
 from engine.step import Outcome, Step
 from schemas.plan.funding import PlanLayers, PlanLiabilities, PlanMemberCosts, PlanProjection
 from schemas.plan.settings import Amortisation, ProjectionSettings

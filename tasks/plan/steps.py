@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from engine.run import Run
-
 from engine.step import Argument, Outcome, Part, Step
 from schemas.members import Members
 from schemas.plan.funding import PlanCosts, PlanGains, PlanLayers, PlanLiabilities, PlanMemberCosts, PlanYearEnd

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from engine.run import Run
-
 from actuarial.pooling.cohort import Benefits
 from actuarial.pooling.pool import Terms
+from engine.run import Run
 from engine.step import Argument, Part, Step
 from schemas.members import Members
 from schemas.pooling.settings import PoolingSettings

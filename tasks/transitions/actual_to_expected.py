@@ -4,22 +4,23 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import polars as pl
-from engine.run import Run
 
 from actuarial.arrays import sex_index, sum_by, total
 from actuarial.confidence import poisson_mean
 from actuarial.survival import Mortality, multiplied
 from actuarial.transitions.intensities import expected_deaths
+from engine.run import Run
 from engine.step import Figure, Outcome, Step
 from engine.wording import spans
 from schemas.assumptions import is_under
-from schemas.mortality.settings import Basis, ObservedBasis
+from schemas.mortality.basis import Basis
+from schemas.mortality.settings import ObservedBasis
 from schemas.mortality.tables import LifeTables
 from schemas.settings import Assumed
 from schemas.transitions.adjustments import GrossUp
 from schemas.transitions.settings import IntensitySettings
 from schemas.transitions.tables import EXITS, ActualToExpected, ExpectedDeaths, Experience
-from tasks.mortality.bases import known_basis
+from tasks.mortality.naming import known_basis
 from tasks.transitions.cells import chosen_by, pooled_years
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
-from engine.run import Run
 
 from actuarial.arrays import sum_by
 from actuarial.transitions import intensities as transitions
+from engine.run import Run
 from engine.step import Figure, Outcome, Step
 from engine.wording import spans
 from schemas.problems import InputError, Problem

@@ -1,14 +1,14 @@
 import typing
 
 import pytest
-from tasks.catalogue import models
 
 from schemas.table import Table
 from schemas.units import Unit
+from tasks.catalogue import catalogue
 
 
 def declared(table=Table):
-    models()
+    catalogue()
     for child in table.__subclasses__():
         if "name" in vars(vars(child).get("Config", object)) and child.table_name().islower():
             yield child

@@ -6,6 +6,8 @@ import pytest
 from scratch import CLAIMS, Scratch
 
 from engine.closing import Closing
+from flows.yearly import run_year
+from tasks.catalogue import catalogue
 from vastuu import InputError, RecordError
 
 
@@ -46,7 +48,7 @@ def test_a_year_means_what_its_latest_run_gave(project):
 def test_only_the_steps_that_a_change_reaches_are_done_again(project):
     project.with_annuities().run(2012)
     project.edit("vastuu.toml", "0.03", "0.02")
-    assert Closing(project.folder, 2012).calculate().reused == {
+    assert Closing(catalogue(), project.folder, 2012).calculate().reused == {
         "mortality.tariff",
         "life_expectancies.tariff",
         "read.annuities",
@@ -54,11 +56,11 @@ def test_only_the_steps_that_a_change_reaches_are_done_again(project):
 
 
 def test_inputs_that_were_read_ahead_are_stored_and_their_problems_are_still_told(project):
-    closing = Closing(project.with_annuities().folder, 2012)
+    closing = Closing(catalogue(), project.with_annuities().folder, 2012)
     closing.read_ahead()
-    closing.complete(reports=False)
+    run_year(closing, direct=True)
     assert project.api.verify() == []
-    closing = Closing(project.edit("annuities.csv", "1952", "2031").folder, 2012)
+    closing = Closing(catalogue(), project.edit("annuities.csv", "1952", "2031").folder, 2012)
     closing.read_ahead()
     with pytest.raises(InputError, match="2031 is after"):
         closing.calculate()

@@ -5,11 +5,12 @@ import polars as pl
 import pytest
 from scratch import CLAIMS, TARIFF, Scratch
 
-from engine.backfill import Backfill
+from engine.catalogue import Model
 from engine.step import Figure, Outcome, Step
+from flows.backfilling import Backfill
 from schemas.section import Section
 from schemas.table import KeyFigures
-from tasks import catalogue
+from tasks.catalogue import catalogue
 
 ANNUITIES = 'annuities = "{year}.csv"\n[annuities]\nmortality = "tariff"\ndiscount_rate = 0.03\n'
 TREND = '[mortality.tariff]\nmodel = "moving-average"\nfirst_year = 1990\n'
@@ -37,7 +38,7 @@ def flows_started(monkeypatch):
         backfill.one_by_one()
 
     monkeypatch.setattr("flows.backfill._calculate_in_a_flow", calculate)
-    monkeypatch.setattr("engine.closing.reports_of_run", lambda *_: ([], []))
+    monkeypatch.setattr("flows.yearly.reports_of_run", lambda *_: ([], []))
     return started
 
 
@@ -48,7 +49,7 @@ def savings(project, monkeypatch):
     def steps(settings, run):
         yield Step("savings", save, gives=[], before=run.carried(KeyFigures), deposit=run.setting("savings.deposit"))
 
-    monkeypatch.setitem(catalogue._MODELS, "savings", catalogue.Model(Savings, steps, implied=False))
+    monkeypatch.setitem(catalogue().models, "savings", Model(Savings, steps, implied=False))
     return lambda deposits: project.settings(
         *(f"[[savings.deposit]]\nfrom = {year}\nvalue = {value:.1f}" for year, value in deposits.items())
     )

@@ -10,6 +10,7 @@ from engine.arrivals import not_arrived
 from engine.closing import Closing
 from flows.orchestration.environment import set_prefect_defaults
 from flows.orchestration.redaction import Redacted, impersonal_warnings, redacting, revealing
+from tasks.catalogue import catalogue
 from vastuu import InputError
 from warehouse.record import Record
 
@@ -52,7 +53,10 @@ def test_inputs_that_have_not_arrived_are_named(project):
         '[mortality.trend]\nmodel = "moving-average"\n[annuities]\nmortality = "trend"\ndiscount_rate = 0.03',
     )
     (project.folder / "hmd").mkdir()
-    assert not_arrived(project.folder, Closing(project.folder, 2024).plan) == ["annuities (2024.csv)", "hmd (hmd)"]
+    assert not_arrived(project.folder, Closing(catalogue(), project.folder, 2024).plan) == [
+        "annuities (2024.csv)",
+        "hmd (hmd)",
+    ]
 
 
 @pytest.mark.parametrize(

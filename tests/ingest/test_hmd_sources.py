@@ -9,17 +9,17 @@ from functools import cache
 import numpy as np
 import polars as pl
 import pytest
-from engine.run import Run
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tasks.catalogue import settings_for
 
 from actuarial.arrays import to_grid
 from actuarial.mortality.life_table import period_life_table
 from actuarial.mortality.old_ages import extended_life_table
+from engine.run import Run
 from schemas.mortality.tables import Hmd
 from schemas.problems import InputError
 from schemas.sources import HmdSource
+from tasks.catalogue import catalogue
 from tasks.ingest.hmd import read_hmd
 from tasks.ingest.hmd_releases import receive_hmd
 from vastuu.examples.nation import hmd_text
@@ -51,7 +51,7 @@ def zipped(files):
 
 def load(folder, path="hmd", known_at=None, **options):
     source = HmdSource(path=path, **options)
-    receipt = receive_hmd(folder, source, Run(settings_for({}, 2024), known_at=known_at))
+    receipt = receive_hmd(folder, source, Run(catalogue().settings_for({}, 2024), known_at=known_at))
     return receipt, read_hmd(receipt.files, source, 2024)
 
 

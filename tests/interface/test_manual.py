@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 CHECKOUT = Path(__file__).parents[2]
-PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").rglob("*.md"))]
 
 
 def anchors(page):
@@ -26,4 +26,4 @@ def test_every_link_leads_somewhere_and_the_readme_leads_to_every_page(page):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         assert not anchor or anchor in anchors(linked), f"{target}#{anchor}"
-    assert page == PAGES[0] or f"(docs/{page.name}" in PAGES[0].read_text(encoding="utf-8")
+    assert page.parent.name != "docs" or f"(docs/{page.name}" in PAGES[0].read_text(encoding="utf-8")

@@ -5,12 +5,12 @@ import pytest
 from reports import AWKWARD, Page, page_of, published
 from scratch import CLAIMS
 
-from engine.closing import Closing
 from reporting.blocks import AGE, Axis, Chart, Line
 from reporting.drawing import svg
 from reporting.movements import waterfalls
 from reporting.numbers import in_brief, written
 from schemas.problems import RecordError
+from vastuu import Project
 
 pytestmark = pytest.mark.usefixtures("without_charts")
 
@@ -65,7 +65,7 @@ def test_the_page_says_why_it_has_no_waterfall(two_years, monkeypatch):
     monkeypatch.setattr("reporting.movements.diff", refuse)
     assert "An input is damaged." in page_of(two_years).sections["why-they-moved"]
     monkeypatch.setattr("reporting.published.MOST_ROWS_OF_A_RUN", 2)
-    quick, _ = Closing(two_years.edit("annuities.csv", "9900", "9800").folder, 2013).complete().reports
+    quick, _ = Project(two_years.edit("annuities.csv", "9900", "9800").folder).run(2013, direct=True).reports
     assert "vastuu report --version 2013.2" in Page(quick).sections["why-they-moved"]
 
 

@@ -9,8 +9,8 @@ from polars.testing import assert_frame_equal
 from reports import AWKWARD, number_formats, workbook_of, xml_parts
 from scratch import CLAIMS
 
-from engine.closing import Closing
 from reporting.book import Book
+from vastuu import Project
 from warehouse.lineage import LINEAGE_TABLES
 
 
@@ -105,7 +105,7 @@ def test_a_text_too_long_for_a_cell_is_not_cut_short(project):
 
 def test_a_run_leaves_a_long_table_to_the_report_command(project, vastuu, monkeypatch, without_charts):
     monkeypatch.setattr("reporting.published.MOST_ROWS_OF_A_RUN", 1000)
-    _, workbook = Closing(project.with_annuities().folder, 2012).complete().reports
+    _, workbook = Project(project.with_annuities().folder).run(2012, direct=True).reports
     assert "projected_mortality" not in fastexcel.read_excel(workbook).sheet_names
     assert any("vastuu report --version 2012.1" in cell for cell in provenance(workbook))
     assert vastuu("report", "--year", 2012, "--project", project.folder).status == 0

@@ -8,13 +8,11 @@ import sys
 import pytest
 from reports import Page
 
-from engine.closing import Closing
-
 pytestmark = pytest.mark.usefixtures("without_charts")
 
 
 def run(project):
-    return Closing(project.folder, 2012).complete()
+    return project.api.run(2012, direct=True)
 
 
 def test_a_run_writes_both_and_a_rerun_only_what_is_missing(project, vastuu):
@@ -32,7 +30,7 @@ def test_a_run_writes_both_and_a_rerun_only_what_is_missing(project, vastuu):
 def test_a_rerun_that_changes_nothing_imports_nothing_that_draws(project):
     run(project.with_annuities())
     script = (
-        "import sys, pathlib, engine.closing as c; assert c.Closing(pathlib.Path(sys.argv[1]), 2012).complete().reports;"
+        "import sys, vastuu; assert vastuu.Project(sys.argv[1]).run(2012, direct=True).reports;"
         "assert not {'matplotlib', 'xlsxwriter'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, project.folder], check=True)

@@ -8,7 +8,6 @@ from playwright.sync_api import sync_playwright
 from reports import AWKWARD
 from scratch import Scratch
 
-from engine.closing import Closing
 from vastuu import Project
 
 pytestmark = pytest.mark.system
@@ -53,7 +52,7 @@ def report(browser, tmp_path_factory):
     project.edit("vastuu.toml", "Demo on made-up data", AWKWARD)
     project.edit("inputs/made-up-insurers.csv", "Made-up Small", AWKWARD)
     project.run(2023)
-    return Closing(project.folder, 2024).complete().reports[0].as_uri()
+    return Project(project.folder).run(2024, direct=True).reports[0].as_uri()
 
 
 @pytest.fixture

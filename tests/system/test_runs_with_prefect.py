@@ -26,14 +26,14 @@ discount_rate = [{ from = 2000, value = 0.04 }, { from = 2015, value = 0.02 }]
 KILLED_RUN = """
 import os, signal, sys
 from pathlib import Path
-from engine.closing import Closing
+from vastuu import Project
 
 def hook(event, arguments):
     if event in ("os.rename", "os.link") and Path(arguments[1]).match(sys.argv[2]):
         os.kill(os.getpid(), signal.SIGKILL)
 
 sys.addaudithook(hook)
-Closing(Path(sys.argv[1]), 2012).complete()
+Project(sys.argv[1]).run(2012, direct=True)
 """
 
 

@@ -11,9 +11,9 @@ pytestmark = pytest.mark.system
 ON_ONE_THREAD = {"POLARS_MAX_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "1"}
 ON_MANY = {"POLARS_MAX_THREADS": "5", "OPENBLAS_NUM_THREADS": "5", "PYTHONHASHSEED": "2"}
 CLOSE = """
-import sys, pathlib, engine.closing
+import sys, vastuu
 for year in (2023, 2024):
-    engine.closing.Closing(pathlib.Path(sys.argv[1]), year).complete(reports=False)
+    vastuu.Project(sys.argv[1]).run(year, direct=True)
 """
 
 

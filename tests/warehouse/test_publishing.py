@@ -11,6 +11,7 @@ from contextlib import nullcontext
 import pytest
 
 from engine.closing import Closing
+from tasks.catalogue import catalogue
 from vastuu import RecordError
 from warehouse.files import Access
 from warehouse.publishing import make_current
@@ -24,7 +25,7 @@ SHARED = "discount_rate = 0.03\n[project]\nshared = true"
 
 def prepared(project, year=2012):
     """A year that is calculated, and a function that publishes it."""
-    closing = Closing(project.folder, year)
+    closing = Closing(catalogue(), project.folder, year)
     execution = closing.calculate()
 
     def publish():

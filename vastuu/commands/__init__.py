@@ -27,6 +27,7 @@ FormatOption = Annotated[Format, typer.Option("--format", help="csv and json are
 YearOption = Annotated[
     int, typer.Option("--year", min=FIRST_YEAR, max=LAST_YEAR, help="Values 31 December of this year.")
 ]
+DirectOption = Annotated[bool, typer.Option("--direct", help="Do the same steps without Prefect.")]
 KnownAtOption = Annotated[
     datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Use the newest HMD release dated no later than this.")
 ]

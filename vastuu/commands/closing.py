@@ -9,6 +9,7 @@ import typer
 
 from schemas.problems import PROJECT_FILE
 from vastuu.commands import (
+    DirectOption,
     Format,
     FormatOption,
     KnownAtOption,
@@ -35,15 +36,15 @@ FolderOption = Annotated[Path | None, typer.Option("--project", metavar="DIR", h
 
 
 @app.command(rich_help_panel=PANEL)
-def demo(folder: FolderArgument = None, project: FolderOption = None) -> None:
+def demo(folder: FolderArgument = None, project: FolderOption = None, direct: DirectOption = False) -> None:
     """Write an example project of made-up data (by default in vastuu-demo), and run it."""
     from vastuu.examples import DEMO_YEAR
 
     folder = folder or project or Path("vastuu-demo")
     example = Project.demo(folder)
     with progress_bar(logged=False) as progress:
-        example.run(DEMO_YEAR - 1, progress=progress)  # so that there is something to compare with
-        result = example.run(DEMO_YEAR, progress=progress)
+        example.run(DEMO_YEAR - 1, direct=direct, progress=progress)  # so that there is something to compare with
+        result = example.run(DEMO_YEAR, direct=direct, progress=progress)
     _print_result(result, Format.TABLE)
     remark(f'Next: vastuu explain annuity_reserve --year {DEMO_YEAR} --project "{folder}"')
 
@@ -68,11 +69,17 @@ def check(year: YearOption, known_at: KnownAtOption = None, project: ProjectOpti
 
 @app.command(rich_help_panel=PANEL)
 def run(
-    year: YearOption, known_at: KnownAtOption = None, project: ProjectOption = Path(), form: FormatOption = Format.TABLE
+    year: YearOption,
+    known_at: KnownAtOption = None,
+    direct: DirectOption = False,
+    project: ProjectOption = Path(),
+    form: FormatOption = Format.TABLE,
 ) -> None:
     """Value a year and publish it as a version."""
     with progress_bar() as progress:
-        result = Project(project).run(year, known_at=known_at.date() if known_at else None, progress=progress)
+        result = Project(project).run(
+            year, known_at=known_at.date() if known_at else None, direct=direct, progress=progress
+        )
     _print_result(result, form)
 
 

@@ -33,7 +33,7 @@ def backfill(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Value many years, each on its own inputs and assumptions. Run it again to resume."""
-    from engine.backfill import by_years
+    from flows.backfilling import by_years
 
     if first > last:
         raise typer.BadParameter(f"--from {first} is after --to {last}.")

@@ -59,9 +59,10 @@ def _explain_payments(
     project: Path, year: int | None, version: str | None, key: str, identifier: str, form: Format
 ) -> None:
     from engine.audit.breakdown import payments
+    from tasks.catalogue import catalogue
 
     manifest = chosen_version(project, year, version)
-    rows, table, column, value = payments(Record(project), manifest, key, identifier)
+    rows, table, column, value = payments(catalogue(), Record(project), manifest, key, identifier)
     print_table(rows, form, {"amount": "currency", "present_value": "currency"})
     remark(
         f"The present values add up to {format_figure(value, 'currency')}: {column} in {table} of {manifest.version}."

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import polars as pl
-from engine.run import Run
 
 from actuarial.plan.deferral import FAS_87_TRANSITION_YEARS, Deferral, charged, corridor_charge, remaining, unrecognised
+from engine.run import Run
 from engine.step import Argument, Figure, Outcome, Step
 from schemas.plan.accounts import (
     CorridorSettings,

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 import polars as pl
-from engine.run import Run
 
 from actuarial.arrays import total
 from actuarial.plan.ias19 import Line, balance, reconciliation
+from engine.run import Run
 from engine.step import Argument, Figure, Outcome, Part, Step
 from schemas.plan.accounts import (
     RECOGNISED_IN,

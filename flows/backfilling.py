@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Literal
 
 import polars as pl
-from tasks.catalogue import settings_for
 
 from engine.arrivals import repeated_registers
 from engine.catalogue import Receipt
@@ -18,8 +17,9 @@ from engine.planning import make_plan
 from engine.project_file import parse_project_file, read_project_file
 from engine.run import Run
 from engine.wording import spans
-from flows.orchestration.redaction import FAULTS
-from schemas.problems import VastuuError
+from flows.yearly import finish
+from schemas.problems import FAULTS, VastuuError
+from tasks.catalogue import catalogue
 from warehouse.manifest import Manifest
 from warehouse.publishing import make_current, opened
 from warehouse.versions import is_stale
@@ -65,7 +65,7 @@ class BackfillResult:
 
 def redo_year(folder: Path, year: int, known_at: date | None) -> YearDone:
     """All that a single run does, except for bringing the database up to date."""
-    closing = Closing(folder, year, known_at)
+    closing = Closing(catalogue(), folder, year, known_at)
     if manifest := closing.unchanged():
         return _settled(closing, manifest, new=False, calculated=0)
     execution = closing.calculate()
@@ -127,7 +127,7 @@ class Backfill:
         """Goes through the years up to the first that needs calculating: this is how a backfill resumes."""
         for year in self.ready():
             try:
-                closing = Closing(self.folder, year, self.known_at(year))
+                closing = Closing(catalogue(), self.folder, year, self.known_at(year))
                 needs_calculating = not (closing.plan.problems or closing.unchanged())
             except FAULTS:
                 needs_calculating = False
@@ -150,8 +150,8 @@ class Backfill:
             self._warn(manifest.year, repeated_registers(self.record, manifest))
         if manifests:
             last = manifests[-1]
-            closing = Closing(self.folder, last.year, self.known_at(last.year))
-            self._warn(last.year, closing.finish(last, self.done[last.year].outcome == "published").warnings)
+            closing = Closing(catalogue(), self.folder, last.year, self.known_at(last.year))
+            self._warn(last.year, finish(closing, last, self.done[last.year].outcome == "published").warnings)
         years = [self.done[year] for year in self.years]
         return BackfillResult(
             years=pl.DataFrame([done.row() for done in years], schema=COLUMNS, orient="row"),
@@ -170,7 +170,9 @@ class Backfill:
 
     def _carries(self, year: int) -> bool:
         """Plans the year without reading its inputs."""
-        return make_plan(Run(settings_for(self._document, year)), lambda *_: Receipt([])).run.carries
+        return make_plan(
+            catalogue(), Run(catalogue().settings_for(self._document, year)), lambda *_: Receipt([])
+        ).run.carries
 
     def _left_behind(self) -> Iterator[tuple[int, str]]:
         """Later years whose balances no longer follow from the years before them."""

@@ -59,6 +59,8 @@ class ProjectSettings(Section):
 
     title: str | None = None
     """Shown above results."""
+    currency: str | None = None
+    """The currency of all amounts, as the report names it, such as `"EUR"`. Nothing is converted."""
     made_up: bool = False
     """Labels every version as resting on made-up data."""
     shared: bool = False

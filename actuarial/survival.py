@@ -1,6 +1,7 @@
 """Survival, from a table of death probabilities. Every model reads its mortality basis through this."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -8,33 +9,54 @@ import polars as pl
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from actuarial.arrays import SEXES, Floats, from_grid, to_grid
+from actuarial.arrays import SEXES, Flags, Floats, Ints, from_grid, sex_index
+from actuarial.errors import ModelError
 
 OLDEST_AGE = 120
 STEEPEST_AGEING = 0.5
+UNCOVERED_REMEDY = "Correct the sex or the birth date, or give the basis other_ages: a basis with the rates it lacks."
 
 
 @dataclass(frozen=True)
 class Mortality:
-    """Death probabilities q[sex, year, age], for ages from 0 and years from `first_year`."""
+    """Death probabilities q[sex, year, age], for ages from 0 and years from `first_year`.
+
+    They are NaN below a table's first age, and for a sex that it lacks. With `by_birth_year`, a rate belongs to those
+    born in year − 1 − age for the whole of their year of age, in whichever calendar year they live it.
+    """
 
     q: Floats
     first_year: int
+    by_birth_year: bool = False
 
     @classmethod
     def from_frame(cls, table: pl.DataFrame) -> Self:
         """From the rows of one basis in `projected_mortality`."""
-        return cls(to_grid(table, ["sex", "year", "age"], "qx"), int(table["year"].to_numpy().min()))
+        year, age = table["year"].to_numpy(), table["age"].to_numpy()
+        q = np.full((len(SEXES), np.ptp(year) + 1, age.max() + 1), np.nan)
+        q[sex_index(table["sex"]), year - year.min(), age] = table["qx"].to_numpy()
+        q[np.isnan(q) & np.logical_or.accumulate(~np.isnan(q), axis=-1)] = 1  # one sex's table ends sooner
+        by_birth_year = "birth_year" in table.columns and not table["birth_year"].has_nulls()
+        return cls(q, int(year.min()), by_birth_year)
 
     def to_frame(self) -> pl.DataFrame:
         _, years, ages = self.q.shape
-        return from_grid({"sex": SEXES, "year": self.first_year + np.arange(years), "age": np.arange(ages)}, qx=self.q)
+        rows = from_grid({"sex": SEXES, "year": self.first_year + np.arange(years), "age": np.arange(ages)}, qx=self.q)
+        if self.by_birth_year:
+            rows = rows.with_columns(birth_year=pl.col("year") - 1 - pl.col("age"))
+        return rows.filter(pl.col("qx").is_not_nan())
 
-    def at(self, sex: ArrayLike, age: ArrayLike, year: ArrayLike) -> Floats:
-        """q by attained age and calendar year. It is 1 past the last age; years outside take the nearest one's."""
+    def at(self, sex: ArrayLike, age: ArrayLike, year: ArrayLike, born: ArrayLike | None = None) -> Floats:
+        """q by attained age and calendar year. It is 1 past the last age; years outside take the nearest one's.
+
+        Give the year of birth for lives who may have had their birthday in `year`.
+        """
         _, years, ages = self.q.shape
-        age, year = np.asarray(age), np.clip(np.asarray(year) - self.first_year, 0, years - 1)
-        return np.where(age < ages, self.q[np.asarray(sex), year, np.clip(age, 0, ages - 1)], 1.0)
+        sex, age = np.asarray(sex), np.asarray(age)
+        if self.by_birth_year and born is not None:
+            age, year, _ = np.broadcast_arrays(age, np.asarray(born) + 1 + age, year)
+        q = self.q[sex, np.clip(np.asarray(year) - self.first_year, 0, years - 1), np.clip(age, 0, ages - 1)]
+        return np.where((age < ages) | np.isnan(q), q, 1.0)
 
     def cohort(self, sex: ArrayLike, age: ArrayLike, year: ArrayLike, years: int = OLDEST_AGE + 1) -> Floats:
         """q of lives who spend `year` at `age`, the next year at the next age, and so on, along a new last axis."""
@@ -42,10 +64,46 @@ class Mortality:
         sex, age, year = (np.asarray(each)[..., None] for each in (sex, age, year))
         return self.at(sex, age + k, year + k)
 
+    def times(self, multiplier: ArrayLike) -> Self:
+        return replace(self, q=multiplied(self.q, multiplier))
+
+    @property
+    def first_ages(self) -> Ints:
+        """The age from which each sex has rates in every year. It is above any age for a sex that has none."""
+        lacking = np.isnan(self.q).any(axis=1)
+        return np.where(lacking[:, -1], np.iinfo(np.int16).max, lacking.sum(axis=-1))
+
+    def covers(self, sex: ArrayLike, age: ArrayLike) -> Flags:
+        return np.asarray(np.asarray(age) >= self.first_ages[np.asarray(sex)])
+
+    @property
+    def coverage(self) -> str:
+        """In words, such as "has rates for women from age 50 and none for men"."""
+        parts = [
+            f"rates for {who} from age {first}" if first <= OLDEST_AGE else f"no rates for {who}"
+            for who, first in zip(("women", "men"), self.first_ages, strict=True)
+        ]
+        return f"has {' and '.join(parts)}"
+
+    def require(self, sex: ArrayLike, age: ArrayLike, names: Sequence[str] | pl.Series | None = None) -> None:
+        """Refuses lives that the basis has no rates for. `age` is the youngest at which each needs one."""
+        sex, age = (each.ravel() for each in np.broadcast_arrays(sex, age))
+        if len(outside := np.flatnonzero(~self.covers(sex, age))):
+            first = int(outside[0])
+            life = f"a {('woman', 'man')[sex[first]]} aged {int(age[first])}"
+            named = life if names is None else f"{names[first]}, {life}"
+            others = f", nor {len(outside) - 1:,} more" if names is not None and len(outside) > 1 else ""
+            message = f"the mortality basis {self.coverage}, so it does not cover {named}{others}."
+            raise ModelError(message, UNCOVERED_REMEDY)
+
+    def padded(self) -> Self:
+        """With no deaths where there are no rates, for tabulating every age once `require` has passed the lives."""
+        return replace(self, q=np.nan_to_num(self.q))
+
 
 def multiplied(q: Floats, multiplier: ArrayLike) -> Floats:
     """Death probabilities scaled, and kept within 1. A certain death, which closes a table, stays certain."""
-    return np.where(q < 1, np.minimum(q * np.asarray(multiplier), 1), 1.0)
+    return np.where(q >= 1, 1.0, np.minimum(q * np.asarray(multiplier), 1))
 
 
 def survival(q: Floats) -> Floats:
@@ -65,6 +123,7 @@ def survival_to(q: Floats, t: ArrayLike) -> Floats:
 
     Within a year the force of mortality grows exponentially, at the pace at which it grows from the year before to
     the year after. That is exact for Gompertz's law, and it leaves survival to whole years as the table has it.
+    In a year whose q is 1, which closes a table, the deaths are spread evenly.
     """
     times = np.asarray(t, dtype=np.float64)
     times = np.broadcast_to(times, (*q.shape[:-1], times.shape[-1]))
@@ -72,7 +131,7 @@ def survival_to(q: Floats, t: ArrayLike) -> Floats:
     part = np.minimum(times - whole, 1)
     alive, dying, ageing = (np.take_along_axis(each, whole, axis=-1) for each in (survival(q), q, _ageing(q)))
     share_of_hazard = part * exprel(ageing * part) / exprel(ageing)
-    survivors: Floats = alive * (1 - dying) ** share_of_hazard
+    survivors: Floats = alive * np.where(dying == 1, 1 - part, (1 - dying) ** share_of_hazard)
     return survivors
 
 

@@ -7,6 +7,7 @@ from scipy.integrate import quad
 
 from actuarial.arrays import sum_by
 from actuarial.continuous_annuity import continuous_annuity
+from actuarial.errors import ModelError
 from actuarial.interest import annuity_certain_due
 from actuarial.mortality.gompertz import death_probability, shift_by_decade
 from actuarial.survival import Mortality, multiplied, survival, survival_to
@@ -45,6 +46,29 @@ def test_a_cohort_follows_the_diagonal_and_dies_at_the_end_of_the_table():
     q = np.arange(2 * 3 * 3).reshape(2, 3, 3) / 100
     mortality = Mortality.from_frame(Mortality(q, 2000).to_frame().reverse())
     assert mortality.cohort(sex=1, age=1, year=2001, years=3).tolist() == [q[1, 1, 1], q[1, 2, 2], 1]
+
+
+def test_the_deaths_of_a_tables_last_year_are_spread_evenly():
+    q = np.array([0.5, 1, 1])
+    assert survival_to(q, [1, 1.25, 2, 2.5]) == pytest.approx([0.5, 0.375, 0, 0])
+    assert continuous_annuity(q, 0, now=1) == pytest.approx(0.5)
+    assert continuous_annuity(q, 0, now=1.5) == pytest.approx(0.25)
+
+
+def test_a_table_for_women_from_50_keeps_its_rows_and_refuses_other_lives():
+    rows = pl.DataFrame({"sex": "female", "year": 2000, "age": [50, 51], "qx": [0.1, 1.0]})
+    mortality = Mortality.from_frame(rows)
+    assert mortality.times(0.5).to_frame().rows() == [("female", 2000, 50, 0.05), ("female", 2000, 51, 1)]
+    assert np.isnan(mortality.at([0, 1, 1], [49, 50, 60], 2000)).all()
+    mortality.require(0, [50, 70])
+    with pytest.raises(ModelError, match="women from age 50 and no rates for men, so it does not cover B, a woman"):
+        mortality.require([0, 0, 1], [50, 49.5, 60], ["A", "B", "C"])
+
+
+def test_rates_by_year_of_birth_stay_with_a_life_after_its_birthday():
+    q = np.arange(2 * 3 * 3).reshape(2, 3, 3) / 100
+    mortality = Mortality.from_frame(Mortality(q, 2000, by_birth_year=True).to_frame())
+    assert mortality.at(0, 1, year=[2000, 2001], born=1999).tolist() == [q[0, 1, 1]] * 2
 
 
 def test_a_multiplier_leaves_the_table_closed_and_within_one():

@@ -30,6 +30,17 @@ def poisson_mean(count: Floats) -> Estimate:
     return Estimate(count, lower, np.asarray(upper, dtype=np.float64))
 
 
+def poisson_ratio(actual: ArrayLike, expected: ArrayLike, unit: ArrayLike = 1.0) -> Estimate:
+    """Actual over expected deaths, with limits that are exact for a count.
+
+    Deaths weighted by w are taken as a Poisson count of the `unit` Σw²q/Σwq, which has their mean and variance.
+
+    >>> [round(float(each), 4) for each in poisson_ratio(5000, 10_000, unit=500)]
+    [0.5, 0.2398, 0.9195]
+    """
+    return poisson_mean(np.divide(actual, unit)).times(np.divide(unit, expected))
+
+
 def binomial_share(events: Floats, trials: Floats) -> Estimate:
     """Clopper and Pearson's exact limits."""
     lower = np.where(events > 0, betaincinv(events, np.maximum(trials - events, 0) + 1, TAIL), 0)

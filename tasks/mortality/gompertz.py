@@ -20,4 +20,5 @@ def gompertz_law(basis: Gompertz, name: str, year: int) -> Outcome:
     decades = {int(decade): shift for decade, shift in basis.decade_shift.items()}
     by_birth = gompertz.shift_by_decade(decades, birth_year=years[:, None] - 1 - ages)
     q = gompertz.death_probability(basis.a, basis.b, ages + by_sex + by_birth, basis.makeham)
-    return Outcome({ProjectedMortality: projected_rows(Mortality(q, int(years[0])), basis, name)})
+    mortality = Mortality(q, int(years[0]), by_birth_year=bool(basis.decade_shift))
+    return Outcome({ProjectedMortality: projected_rows(mortality, basis, name)})

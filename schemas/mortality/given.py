@@ -9,10 +9,18 @@ from pydantic import Field
 from schemas.mortality.basis import Basis
 from schemas.rate_tables import no_repeats
 from schemas.section import BySex
-from schemas.table import SEXES, InputTable, Rule, age_column, column, year_column
+from schemas.table import SEXES, InputTable, Rule, column, year_column
 
+OLDEST_TABULATED = 150
 AgeShift = Annotated[float, Field(ge=-40, le=40)]
 Decade = Annotated[str, Field(pattern=r"^\d{3}0$")]
+
+
+class AgeShifts(BySex[AgeShift]):
+    """Years added to the age of each sex."""
+
+    female: AgeShift = 0.0
+    male: AgeShift = 0.0
 
 
 class Gompertz(Basis):
@@ -25,8 +33,8 @@ class Gompertz(Basis):
     """Yearly growth of the force with age, on the log scale."""
     makeham: float = Field(0.0, ge=0, lt=0.1)
     """Makeham's constant: a further force that is the same at every age."""
-    age_shift: BySex[AgeShift] = BySex[AgeShift](female=0, male=0)
-    """Years added to the age."""
+    age_shift: AgeShifts = AgeShifts()
+    """Years added to the age, as `{ female = -9, male = -2 }`. A sex that is left out has none."""
     decade_shift: dict[Decade, AgeShift] = Field(default_factory=dict)
     """Further years added by decade of birth, as `{ 1950 = -1, 1960 = -2 }`. Each holds until the next."""
 
@@ -38,7 +46,7 @@ class OwnTable(Basis):
     name: str | None = None
     """Which table to take, where the input has a `name` column and holds several."""
     other_ages: str | None = None
-    """The basis that gives the ages which the table lacks. Without it, the table must run from 0 to a `qx` of 1."""
+    """The basis that gives the ages, or the sex, that the table lacks. Without it, such lives are refused."""
 
 
 GivenBasis = Gompertz | OwnTable
@@ -50,7 +58,7 @@ class MortalityRates(InputTable):
     name: str | None = column("Name of the table, where the file holds several", "text")
     sex: str | None = column("Sex; empty or absent in a table for both", "text", isin=SEXES, nullable=True)
     year: int | None = year_column("Calendar year; empty or absent in a table for all years", nullable=True)
-    age: int = age_column()
+    age: int = column("Age in whole years", "years", ge=0, le=OLDEST_TABULATED)
     qx: float = column("Probability of dying within the year", "probability", ge=0, le=1)
 
     class Config:

@@ -1,16 +1,15 @@
 """The steps of the bases that are given, as a law or a table."""
 
 from collections.abc import Iterator
-from functools import partial
+from typing import cast
 
 import polars as pl
 
 from engine.run import Run
-from engine.step import Step
+from engine.step import Step, rows
 from schemas.mortality.given import GivenBasis, Gompertz, MortalityRates, OwnTable
-from schemas.mortality.tables import (
-    ProjectedMortality,
-)
+from schemas.mortality.settings import Bases
+from schemas.mortality.tables import ProjectedMortality
 from schemas.problems import InputError, Problem
 from tasks.ingest.company_tables import add_company_table
 from tasks.mortality.gompertz import gompertz_law
@@ -22,13 +21,21 @@ add_company_table(MortalityRates)
 
 def given_steps(name: str, basis: GivenBasis, run: Run) -> Iterator[Step]:
     key = f"mortality.{name}"
-    step = partial(Step, key, basis=run.setting(key), name=name, year=run.year)
+    assumed = run.assumed(Bases)[name]
     match basis:
         case Gompertz():
-            yield step(gompertz_law, gives=[ProjectedMortality])
+            yield Step(key, gompertz_law, [ProjectedMortality], basis=cast(Gompertz, assumed), name=name, year=run.year)
         case OwnTable():
-            other = _other_ages(run, f"{key}.other_ages") if basis.other_ages is not None else None
-            yield step(own_table, gives=[ProjectedMortality], rates=MortalityRates, other=other)
+            yield Step(
+                key,
+                own_table,
+                gives=[ProjectedMortality],
+                rates=rows(MortalityRates),
+                other=_other_ages(run, f"{key}.other_ages") if basis.other_ages is not None else None,
+                basis=cast(OwnTable, assumed),
+                name=name,
+                year=run.year,
+            )
 
 
 def _other_ages(run: Run, key: str) -> pl.DataFrame:

@@ -1,9 +1,8 @@
 """One year's closing, from the project folder to a published version. It needs no Prefect: the flows wrap it."""
 
 import platform
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -11,20 +10,22 @@ from pathlib import Path
 import polars as pl
 
 from engine.catalogue import Catalogue
-from engine.execution import Execution, Performer, Workspace
+from engine.execution import Execution
 from engine.fingerprints import run_fingerprint, running_code
+from engine.locating import located
 from engine.planning import make_plan
-from engine.project_file import line_of, parse_project_file, read_project_file
+from engine.project_file import parse_project_file, read_project_file
 from engine.run import Run
-from engine.step import Files, ReceivedFile
+from engine.step import ReceivedFile
+from engine.workspace import Workspace
 from schemas.problems import PROJECT_FILE, InputError, Problem, RecordError
-from schemas.sources import TableSource
 from schemas.table import KeyFigures
 from warehouse import database
 from warehouse.files import Access
 from warehouse.manifest import Manifest
 from warehouse.publishing import make_current, publish, same_version, signature
 from warehouse.record import Record
+from warehouse.staging import Staged, Staging
 
 
 @dataclass(frozen=True)
@@ -62,29 +63,48 @@ class Closing:
             return None
         return same_version(self.record, self.plan.run.year, run_fingerprint(self.plan))
 
-    def read_ahead(self) -> None:
-        """Reads the inputs, for `calculate` to take up. One that has problems is left for that to tell of."""
-        readers = [step for step in self.plan.steps if any(step.given(Files))]
-        with suppress(InputError):
-            Execution(replace(self.plan, steps=readers), self._workspace).perform_all()
+    @cached_property
+    def execution(self) -> Execution:
+        """It takes up the steps of every version, and of the latest ingest, that would give the same again."""
+        workspace, staging = Workspace.reusing(self.record), Staging(self.record)
+        for step in staging.latest().steps:
+            workspace.finished.setdefault(step.fingerprint, step)
+            workspace.parquet |= {part.sha256: data for part in step.tables if (data := staging.read(part.sha256))}
+        return Execution(self.plan, workspace)
 
-    def calculate(self, perform: Performer | None = None) -> Execution:
-        """Does every step, or raises an InputError that lists every problem."""
-        execution = Execution(self.plan, self._workspace)
-        with self._locating_problems():
-            execution.perform_all(perform)
-        return execution
+    def stage(self) -> None:
+        """Loads the inputs that have been read into DuckDB. The steps get them from there."""
+        read, workspace = list(self.execution.done.values()), self.execution.workspace
+        workspace.frames.clear()
+        workspace.keep_only(read)
+        staged = Staged(year=self.plan.run.year, steps=read)
+        workspace.frames |= Staging(self.record).load(staged, workspace.parquet, self.access)
+
+    def calculate(self) -> Execution:
+        """Does every step in memory, or raises an InputError that lists every problem."""
+        try:
+            self.execution.perform_all()
+        except InputError as error:
+            raise self.error(error.problems) from None
+        return self.execution
+
+    def error(self, problems: Iterable[Problem]) -> InputError:
+        return located(problems, self.plan, self.project_file.data)
 
     def check(self) -> list[str]:
         """The warnings that a run would give."""
         return self._draft(self.calculate()).warnings
 
-    def publish(self, execution: Execution) -> tuple[Manifest, bool]:
-        """The version, and whether it is new."""
+    def publish(self) -> tuple[Manifest, bool]:
+        """Adds what has been calculated to the record. Gives the version, and whether it is new."""
+        execution = self.execution
+        execution.workspace.keep_only(execution.done.values())
         received = [self.project_file, *(file for given in self.plan.files for file in given.files)]
         contents = {self.record.input_path(file.sha256): file.data for file in received}
         contents |= {self.record.table_path(digest): data for digest, data in execution.workspace.parquet.items()}
-        return publish(self.record, self._draft(execution), contents, self.access)
+        published = publish(self.record, self._draft(execution), contents, self.access)
+        Staging(self.record).tidy(self.access)
+        return published
 
     def finish(self, manifest: Manifest, new: bool) -> RunResult:
         """Makes the version its year's current one, and brings what is derived from the record up to date."""
@@ -100,10 +120,6 @@ class Closing:
         figures = self.record.table(manifest, "key_figures") if has_figures else pl.DataFrame(schema=KeyFigures.types())
         return RunResult(manifest.version, new, manifest.made_up, figures, warnings)
 
-    @cached_property
-    def _workspace(self) -> Workspace:
-        return Workspace.reusing(self.record)
-
     def _draft(self, execution: Execution) -> Manifest:
         project = self.plan.run.setting("project").value
         return Manifest(
@@ -116,25 +132,6 @@ class Closing:
             code=running_code(),
             platform=f"{platform.system()} {platform.machine()}",
             run_warnings=self.plan.warnings,
-            steps=list(execution.done.values()),
+            steps=[execution.done[step.name] for step in self.plan.steps],
             **signature(),
         )
-
-    @contextmanager
-    def _locating_problems(self) -> Iterator[None]:
-        """Steps name inputs, their columns and settings; the user needs files, their headers and lines."""
-        paths = {given.input: given.files[0].name for given in self.plan.files if len(given.files) == 1}
-
-        def located(problem: Problem) -> Problem:
-            if problem.setting and not problem.file:
-                return replace(problem, file=PROJECT_FILE, line=line_of(self.project_file.data, problem.setting))
-            if (name := problem.file or "") not in paths:
-                return problem
-            if isinstance(source := self.plan.run.setting(f"inputs.{name}").value, TableSource):
-                problem = source.under_own_header(problem)
-            return replace(problem, file=paths[name])
-
-        try:
-            yield
-        except InputError as error:
-            raise InputError(map(located, error.problems)) from None

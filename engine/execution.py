@@ -1,8 +1,7 @@
 """Doing the steps of a plan. Nothing is written: the results stay in memory until they are published."""
 
-import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -11,64 +10,16 @@ from actuarial.errors import ModelError
 from engine.fingerprints import step_fingerprint
 from engine.planning import Plan
 from engine.step import Carried, CarriedSettings, Figure, Files, Outcome, Part, Step
-from schemas.problems import InputError, Problem, RecordError
+from engine.workspace import Workspace
+from schemas.problems import InputError, Problem
 from schemas.settings import Assumed
 from schemas.table import KeyFigures, Table
 from schemas.validation import broken_rules, cell_rules, key_rules
-from warehouse.manifest import Column, Link, StepRecord, StoredTable
-from warehouse.record import Record, to_parquet
-from warehouse.sealing import sha256
+from warehouse.manifest import Link, StepRecord
 
 
 class Validated(Outcome):
     """The outcome of a reader that has held its table to the schema itself, so as to name the lines at fault."""
-
-
-@dataclass
-class Workspace:
-    """Finished steps by fingerprint, and their tables by hash. Executions that share one share their work."""
-
-    record: Record
-    finished: dict[str, StepRecord] = field(default_factory=dict)
-    frames: dict[str, pl.DataFrame] = field(default_factory=dict)
-    parquet: dict[str, bytes] = field(default_factory=dict)
-
-    @classmethod
-    def reusing(cls, record: Record) -> "Workspace":
-        """One that starts from every step of every published version."""
-        return cls(record, {step.fingerprint: step for manifest in record.manifests() for step in manifest.steps})
-
-    def frame(self, digest: str) -> pl.DataFrame:
-        if digest not in self.frames:
-            self.frames[digest] = self.record.read_part(digest)
-        return self.frames[digest]
-
-    def reusable(self, fingerprint: str) -> StepRecord | None:
-        step = self.finished.get(fingerprint)
-        try:
-            for part in step.tables if step else ():
-                self.frame(part.sha256)
-        except RecordError:  # a damaged table is calculated again
-            return None
-        return step
-
-    def keep(self, table: type[Table], frame: pl.DataFrame) -> StoredTable:
-        data = to_parquet(frame)
-        digest, schema = sha256(data), table.pandera()
-        self.frames[digest], self.parquet[digest] = frame, data
-        columns = [
-            Column(name=name, type=str(dtype), unit=declared.metadata["unit"], description=declared.description)
-            for name, dtype in frame.schema.items()
-            for declared in [schema.columns[name]]
-        ]
-        return StoredTable(
-            name=table.table_name(),
-            sha256=digest,
-            rows=frame.height,
-            description=inspect.cleandoc(table.__doc__ or ""),
-            key=table.key(),
-            columns=columns,
-        )
 
 
 class Execution:
@@ -78,26 +29,32 @@ class Execution:
         self.plan, self.workspace = plan, workspace
         self.done: dict[str, StepRecord] = {}
         self.reused: set[str] = set()
+        self.problems = list(plan.problems)
 
-    def perform_all(self, perform: "Performer | None" = None) -> None:
+    def perform_all(self) -> None:
         """Goes on past a step that fails, with those that do not need it, so that all problems are told at once."""
-        problems = list(self.plan.problems)
-        for step in self.plan.steps:
-            if self._is_ready(step):
-                try:
-                    (perform or Execution.perform)(self, step)
-                except InputError as error:
-                    problems += error.problems
-        if problems:
-            raise InputError(problems)
+        for step in self.ready(self.plan.steps):
+            try:
+                self.perform(step)
+            except InputError as error:
+                self.problems += error.problems
+        if self.problems:
+            raise InputError(self.problems)
 
-    def perform(self, step: Step) -> None:
+    def ready(self, steps: Iterable[Step]) -> Iterator[Step]:
+        """Each step whose tables are there when its turn comes."""
+        for step in steps:
+            suppliers = [self.plan.suppliers(part) for part in step.given(Part)]
+            if all(names and self.done.keys() >= set(names) for names in suppliers):
+                yield step
+
+    def perform(self, step: Step) -> StepRecord:
         reads = list(dict.fromkeys(link for argument in step.arguments.values() for link in self._links(argument)))
         fingerprint = step_fingerprint(step, reads)
         if earlier := self.workspace.reusable(fingerprint):
             self.done[step.name] = earlier
             self.reused.add(step.name)
-            return
+            return earlier
         outcome = _call(step, self.arguments_of(step))
         tables = {table: outcome.tables[table] for table in step.gives}
         if outcome.figures:
@@ -114,11 +71,12 @@ class Execution:
             files=[file.stored(given.input) for given in step.given(Files) for file in given.files],
             reads=reads,
             assumptions=step.assumptions,
-            tables=[self.workspace.keep(table, frame) for table, frame in tables.items()],
+            tables=[self.workspace.keep(table, frame, fingerprint) for table, frame in tables.items()],
             figures=[figure.figure for figure in outcome.figures],
             notes=list(outcome.notes),
             warnings=list(outcome.warnings),
         )
+        return self.done[step.name]
 
     def arguments_of(self, step: Step) -> dict[str, Any]:
         return {name: self._value(argument) for name, argument in step.arguments.items()}
@@ -127,13 +85,6 @@ class Execution:
         parts = [part for step in self.done.values() for part in step.tables if part.name == name]
         return pl.concat([self.workspace.frame(part.sha256) for part in parts], how="diagonal")
 
-    def _suppliers(self, part: Part) -> list[str]:
-        return [step.name for step in self.plan.steps if step.supplies(part)]
-
-    def _is_ready(self, step: Step) -> bool:
-        suppliers = [self._suppliers(part) for part in step.given(Part)]
-        return all(names and self.done.keys() >= set(names) for names in suppliers)
-
     def _links(self, argument: object) -> list[Link]:
         if isinstance(argument, Carried):
             return list(argument.links)
@@ -141,7 +92,7 @@ class Execution:
             return []
         return [
             Link(table=part.name, step=name, sha256=part.sha256)
-            for name in self._suppliers(argument)
+            for name in self.plan.suppliers(argument)
             for part in self.done[name].tables
             if part.name == argument.table.table_name()
         ]
@@ -154,9 +105,6 @@ class Execution:
         if isinstance(argument, CarriedSettings):
             return argument.values
         return argument.value if isinstance(argument, Assumed) else argument
-
-
-Performer = Callable[[Execution, Step], None]
 
 
 def _call(step: Step, arguments: dict[str, Any]) -> Outcome:

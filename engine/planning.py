@@ -24,6 +24,24 @@ class Plan:
     def files(self) -> list[Files]:
         return [files for step in self.steps for files in step.given(Files)]
 
+    @property
+    def readers(self) -> list[Step]:
+        """The steps that read the inputs."""
+        return [step for step in self.steps if any(step.given(Files))]
+
+    @property
+    def last_steps(self) -> list[str]:
+        """The names of those that no other reads."""
+        read = {name for step in self.steps for name in self.upstream(step)}
+        return [step.name for step in self.steps if step.name not in read]
+
+    def suppliers(self, part: Part) -> list[str]:
+        return [step.name for step in self.steps if step.supplies(part)]
+
+    def upstream(self, step: Step) -> list[str]:
+        """The names of the steps whose tables a step reads."""
+        return list(dict.fromkeys(name for part in step.given(Part) for name in self.suppliers(part)))
+
 
 Receiver = Callable[[Input, Any, Run], Receipt]
 

@@ -17,10 +17,10 @@ from engine.planning import make_plan
 from engine.project_file import parse_project_file, read_project_file
 from engine.run import Run
 from engine.wording import spans
-from flows.yearly import finish
+from flows.runner import Runner
+from flows.yearly import finish, publish
 from schemas.problems import FAULTS, VastuuError
 from tasks.catalogue import catalogue
-from warehouse.manifest import Manifest
 from warehouse.publishing import make_current, opened
 from warehouse.versions import is_stale
 
@@ -66,10 +66,18 @@ class BackfillResult:
 def redo_year(folder: Path, year: int, known_at: date | None) -> YearDone:
     """All that a single run does, except for bringing the database up to date."""
     closing = Closing(catalogue(), folder, year, known_at)
-    if manifest := closing.unchanged():
-        return _settled(closing, manifest, new=False, calculated=0)
-    execution = closing.calculate()
-    return _settled(closing, *closing.publish(execution), calculated=len(execution.done) - len(execution.reused))
+    manifest, new = publish(closing, Runner())
+    make_current(closing.record, manifest, closing.access)
+    calculated = len(closing.execution.done) - len(closing.execution.reused)
+    return YearDone(
+        year,
+        "published" if new else "unchanged",
+        manifest.version,
+        next((file.release for file in manifest.files if file.input == "hmd"), None),
+        steps_calculated=calculated,
+        steps_reused=len(manifest.steps) - calculated,
+        warnings=tuple(dict.fromkeys([*closing.plan.warnings, *(text for s in manifest.steps for text in s.warnings)])),
+    )
 
 
 def by_years(texts: Iterable[tuple[int, str]]) -> list[str]:
@@ -81,7 +89,7 @@ def by_years(texts: Iterable[tuple[int, str]]) -> list[str]:
 
 
 class Backfill:
-    """Which years may start, and what became of the others. A year waits only if it carries balances."""
+    """Which years may start, and what became of the others. A year waits only if it needs the one before."""
 
     def __init__(
         self,
@@ -95,7 +103,9 @@ class Backfill:
         self._document = parse_project_file(read_project_file(folder))
         self.waiting = list(years)
         self.done: dict[int, YearDone] = {}
-        self._needs_previous = {year for year in years[1:] if self._carries(year)}
+        runs = [self._planned(year) for year in years[1:]]
+        self._looks_back = {run.year for run in runs if run.looks_back}
+        self._carries = {run.year for run in runs if run.carries}
 
     def known_at(self, year: int) -> date | None:
         return date(year + 1, 3, 31) if self.as_known else None
@@ -106,9 +116,9 @@ class Backfill:
     def ready(self) -> Iterator[int]:
         """Hands out the years that can start, oldest first, and skips those that never can."""
         for year in list(self.waiting):
-            if year not in self._needs_previous or year - 1 in self.done:
+            if year not in self._looks_back or year - 1 in self.done:
                 self.waiting.remove(year)
-                if year in self._needs_previous and not self.done[year - 1].version:
+                if year in self._carries and not self.done[year - 1].version:
                     reason = "Skipped, since balances are carried from a year that failed."
                     self._note(YearDone(year, "skipped", error=reason))
                 else:
@@ -139,9 +149,20 @@ class Backfill:
     def work_for(self, year: int) -> Callable[[], YearDone]:
         return partial(redo_year, self.folder, year, self.known_at(year))
 
-    def one_by_one(self, perform: Callable[[str, Callable[[], YearDone]], YearDone] = lambda _, work: work()) -> None:
+    def one_by_one(self, runner: Runner) -> None:
         for year in self.ready():
-            self.attempt(year, partial(perform, str(year), self.work_for(year)))
+            after = [str(year - 1)] * (year in self._looks_back)
+            self.attempt(year, partial(runner.task, str(year), after, self.work_for(year)))
+
+    def key_figures(self) -> pl.DataFrame:
+        """Those of each year that has a version so far."""
+        manifests = [self.record.manifest(done.version) for _, done in sorted(self.done.items()) if done.version]
+        figures = (
+            self.record.table(manifest, "key_figures").select(pl.lit(manifest.version).alias("version"), pl.all())
+            for manifest in manifests
+            if "key_figures" in manifest.table_names
+        )
+        return pl.concat([pl.DataFrame(), *figures], how="diagonal")
 
     def finish(self) -> BackfillResult:
         """Brings what is derived from the record up to date, once."""
@@ -168,11 +189,9 @@ class Backfill:
         done = self.done[year]
         self.done[year] = replace(done, warnings=tuple(dict.fromkeys([*done.warnings, *warnings])))
 
-    def _carries(self, year: int) -> bool:
+    def _planned(self, year: int) -> Run:
         """Plans the year without reading its inputs."""
-        return make_plan(
-            catalogue(), Run(catalogue().settings_for(self._document, year)), lambda *_: Receipt([])
-        ).run.carries
+        return make_plan(catalogue(), Run(catalogue().settings_for(self._document, year)), lambda *_: Receipt([])).run
 
     def _left_behind(self) -> Iterator[tuple[int, str]]:
         """Later years whose balances no longer follow from the years before them."""
@@ -180,18 +199,5 @@ class Backfill:
             manifest = self.record.find(year)
             if is_stale(self.record, manifest):
                 yield year, "Stale, since a year that balances are carried from has been restated. Backfill these too."
-            elif not manifest.carried_from and self.record.versions(year - 1) and self._carries(year):
+            elif not manifest.carried_from and self.record.versions(year - 1) and self._planned(year).carries:
                 yield year, "No balances were carried from the year before, which now has a version. Run it again."
-
-
-def _settled(closing: Closing, manifest: Manifest, new: bool, calculated: int) -> YearDone:
-    make_current(closing.record, manifest, closing.access)
-    return YearDone(
-        manifest.year,
-        "published" if new else "unchanged",
-        manifest.version,
-        next((file.release for file in manifest.files if file.input == "hmd"), None),
-        steps_calculated=calculated,
-        steps_reused=len(manifest.steps) - calculated,
-        warnings=tuple(dict.fromkeys([*closing.plan.warnings, *(text for s in manifest.steps for text in s.warnings)])),
-    )

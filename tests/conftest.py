@@ -7,7 +7,7 @@ from hypothesis import settings
 from scratch import Scratch
 
 import flows  # noqa: F401  (switches Prefect's telemetry off before any test can import Prefect)
-from flows.yearly import run_year
+from flows.runner import runner_for
 from vastuu.cli import main
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -46,8 +46,9 @@ class Answer(NamedTuple):
 
 @pytest.fixture
 def vastuu(capsys, monkeypatch):
-    """Calls the command line in this process. `run` does its steps without Prefect."""
-    monkeypatch.setattr("flows.yearly.run_year", lambda closing, progress, direct: run_year(closing, progress, True))
+    """Calls the command line in this process. Its flows run without Prefect."""
+    for flow in ("ingest", "yearly", "backfill"):
+        monkeypatch.setattr(f"flows.{flow}.runner_for", lambda direct, progress: runner_for(True, progress))
 
     def call(*words):
         with pytest.raises(SystemExit) as stop:

@@ -88,9 +88,14 @@ def _print_for_reading(frame: pl.DataFrame, units: Mapping[str, str]) -> None:
         remark(f"The first {MOST_ROWS_SHOWN} of {frame.height:,} rows. Use --format csv for all of them.")
 
 
+def printable(text: str) -> str:
+    """The user's text, with nothing in it that would steer a terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def _cell(value: Any, unit: str | None) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
         return format_figure(value, unit)
-    return "" if value is None else "".join(letter if letter.isprintable() else " " for letter in str(value))
+    return "" if value is None else printable(str(value))

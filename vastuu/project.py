@@ -19,6 +19,7 @@ from warehouse.versions import versions_table
 if TYPE_CHECKING:
     from engine.catalogue import Catalogue
     from engine.closing import RunResult
+    from engine.ingestion import IngestResult
     from flows.backfilling import BackfillResult
     from tasks.ingest.hmd_fetching import Fetched
 
@@ -58,6 +59,20 @@ class Project:
         write_demo(Path(folder))
         return cls(folder)
 
+    def ingest(
+        self,
+        year: int,
+        *,
+        known_at: date | None = None,
+        direct: bool = False,
+        progress: Callable[[str, int, int], None] = lambda *_: None,
+    ) -> "IngestResult":
+        """Loads and validates a year's inputs, and compares them with last year's. `sql` has them as `staged.NAME`."""
+        from engine.closing import Closing
+        from flows.ingest import ingest_year
+
+        return ingest_year(Closing(_catalogue(), self._record.project, year, known_at), progress, direct)
+
     def check(self, year: int, *, known_at: date | None = None) -> list[str]:
         """Does all that a run does but publish. Returns the warnings, or raises an InputError with every problem."""
         from engine.closing import Closing
@@ -66,17 +81,21 @@ class Project:
 
     def run(
         self,
-        year: int,
+        year: int | None = None,
         *,
         known_at: date | None = None,
         direct: bool = False,
         progress: Callable[[str, int, int], None] = lambda *_: None,
     ) -> "RunResult":
-        """Values 31 December of `year`, on the newest HMD release or the newest that was out on `known_at`."""
+        """Values 31 December of `year`, on the newest HMD release or the newest that was out on `known_at`.
+
+        By default the year is the last one that has ended. With `direct`, the same steps are done without Prefect.
+        """
         from engine.closing import Closing
         from flows.yearly import run_year
 
-        return run_year(Closing(_catalogue(), self._record.project, year, known_at), progress, direct)
+        closing = Closing(_catalogue(), self._record.project, date.today().year - 1 if year is None else year, known_at)
+        return run_year(closing, progress, direct, unattended=year is None)
 
     def backfill(
         self,
@@ -86,6 +105,7 @@ class Project:
         as_known: bool = False,
         workers: int | None = None,
         scheduler: str | None = None,
+        direct: bool = False,
         progress: Callable[[str, int, int], None] = lambda *_: None,
     ) -> "BackfillResult":
         """Values each year from `first` to `last`. A year that fails raises nothing: see the result's `errors`.
@@ -99,7 +119,11 @@ class Project:
             raise ValueError(f"The first year, {first}, is after the last, {last}.")
         if workers is not None and (workers < 1 or scheduler is not None):
             raise ValueError("Give either one or more workers, or a scheduler.")
-        return run_backfill(Backfill(self.folder, range(first, last + 1), as_known, progress), workers, scheduler)
+        if direct and (workers or scheduler):
+            raise ValueError("Dask runs under Prefect, so it cannot be direct.")
+        return run_backfill(
+            Backfill(self.folder, range(first, last + 1), as_known, progress), workers, scheduler, direct
+        )
 
     def schedule(
         self,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from warehouse.comparison import CHANGED, GONE, NEW, changed_rows
 from warehouse.lineage import as_text
 from warehouse.manifest import Manifest
 from warehouse.record import Record
@@ -45,21 +46,12 @@ def _changed_rows(record: Record, first: Manifest, second: Manifest, name: str) 
     parts = [next((part for _, part in manifest.parts(name)), None) for manifest in (first, second)]
     if parts[0] and parts[1] and parts[0].sha256 == parts[1].sha256:
         return
-    frames = [
-        record.read_part(part.sha256).drop("source_line", strict=False) if part else pl.DataFrame() for part in parts
-    ]
-    shape = pl.concat([frame.clear() for frame in frames], how="diagonal_relaxed")
-    before, after = (pl.concat([shape, frame], how="diagonal_relaxed") for frame in frames)
-    key = next(part.key for part in parts if part) or shape.columns
-    label = pl.concat_str([pl.format(column + "={}", column) for column in key], separator=" ", ignore_nulls=True)
-
-    for change, these, others in (("row removed", before, after), ("row added", after, before)):
-        alone = these.join(others, on=key, how="anti", nulls_equal=True, maintain_order="left")
-        yield alone.select(row=label).with_columns(change=pl.lit(change))
-    both = before.join(after, on=key, suffix=" after", nulls_equal=True, maintain_order="left")
-    for column in shape.drop(key).columns:
-        old, new = pl.col(column), pl.col(f"{column} after")
-        cells = both.filter(old.ne_missing(new)).select(
-            row=label, before=old.cast(pl.String), after=new.cast(pl.String)
-        )
-        yield cells.with_columns(change=pl.lit("cell"), column=pl.lit(column))
+    before, after = (record.read_part(part.sha256) if part else pl.DataFrame() for part in parts)
+    key = next(part.key for part in parts if part) or sorted({*before.columns, *after.columns} - {"source_line"})
+    yield changed_rows(key, before, after).select(
+        pl.col("change").replace({GONE: "row removed", NEW: "row added", CHANGED: "cell"}),
+        "column",
+        "before",
+        "after",
+        row=pl.concat_str([pl.format(column + "={}", column) for column in key], separator=" ", ignore_nulls=True),
+    )

@@ -14,20 +14,17 @@ import duckdb
 import polars as pl
 
 from schemas.problems import RecordError, VastuuError
+from warehouse.connection import connect, load, parquet, text
 from warehouse.files import WORKING_FOLDER, Access
 from warehouse.lineage import LINEAGE_TABLES, lineage_table
 from warehouse.manifest import StoredTable
 from warehouse.record import Record
+from warehouse.staging import Staging
 from warehouse.versions import events_table, versions_table
 
 DATABASE_FILE = "vastuu.duckdb"
 # A longer table is a view of its Parquet files, so that a large portfolio does not slow every run.
 MOST_ROWS_COPIED = 500_000
-_CONFIG: dict[str, str | bool | int | float | list[str]] = {
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-    "storage_compatibility_version": "v1.2.0",
-}
 
 
 def refresh(record: Record, access: Access) -> Path:
@@ -40,7 +37,7 @@ def refresh(record: Record, access: Access) -> Path:
             if not (path.exists() and stamp.exists() and stamp.read_bytes() == _stamp(contents, path)):
                 building.unlink(missing_ok=True)
                 _log_of(building).unlink(missing_ok=True)
-                with duckdb.connect(building, config=_CONFIG) as connection:
+                with connect(building) as connection:
                     _define(connection, record, MOST_ROWS_COPIED)
                 building.chmod(access.file_mode)
                 building.replace(path)
@@ -66,16 +63,18 @@ def query(record: Record, access: Access, sql: str) -> pl.DataFrame:
 
 @contextmanager
 def _reading(record: Record, access: Access) -> Iterator[duckdb.DuckDBPyConnection]:
-    with duckdb.connect(config=_CONFIG) as connection:
+    with connect() as connection:
         try:
-            connection.execute(f"ATTACH {_text(refresh(record, access))} AS vastuu (READ_ONLY); USE vastuu")
+            connection.execute(f"ATTACH {text(refresh(record, access))} AS vastuu (READ_ONLY); USE vastuu")
         except (RecordError, duckdb.Error):  # the folder is read-only, or a notebook holds the file for writing
             try:
                 _define(connection, record, most_rows_copied=0)
             except duckdb.Error as error:
                 raise RecordError(f"The record cannot be read; `vastuu verify` lists the damage. {error}") from None
+        staging = Staging(record)
+        staging.attach(connection)
         connection.execute(
-            f"SET temp_directory = ''; SET allowed_directories = [{_text(record.root.resolve() / 'tables')}];"
+            f"SET allowed_directories = [{text(record.root.resolve() / 'tables')}, {text(staging.folder.resolve())}];"
             "SET enable_external_access = false; SET lock_configuration = true"
         )
         yield connection
@@ -86,7 +85,7 @@ def _define(connection: duckdb.DuckDBPyConnection, record: Record, most_rows_cop
     frames = {"versions": versions_table(record), "version_events": events_table(record)}
     frames |= {name: lineage_table(name, manifests) for name in LINEAGE_TABLES}
     for name, frame in frames.items():
-        connection.from_arrow(frame.__arrow_c_stream__()).create(name)
+        load(connection, name, frame)
 
     tables: dict[str, list[tuple[str, StoredTable]]] = defaultdict(list)
     for manifest in manifests:
@@ -97,26 +96,17 @@ def _define(connection: duckdb.DuckDBPyConnection, record: Record, most_rows_cop
     for name, parts in tables.items():
         kind = "TABLE" if sum(part.rows for _, part in parts) <= most_rows_copied else "VIEW"
         rows = " UNION ALL BY NAME ".join(
-            f"SELECT {_text(version)} AS version, * FROM {_parquet(record.table_path(part.sha256))}"
+            f"SELECT {text(version)} AS version, * FROM {parquet(record.table_path(part.sha256))}"
             for version, part in parts
         )
         connection.execute(f'CREATE {kind} "{name}" AS {rows}')
         newest = parts[-1][1]
-        comments = [f'COMMENT ON {kind} "{name}" IS {_text(newest.description)}']
+        comments = [f'COMMENT ON {kind} "{name}" IS {text(newest.description)}']
         for column in newest.columns:
-            meaning = _text(f"{column.description} [{column.unit}]")
+            meaning = text(f"{column.description} [{column.unit}]")
             comments.append(f'COMMENT ON COLUMN "{name}"."{column.name}" IS {meaning}')
         connection.execute(";".join(comments))
     connection.commit()
-
-
-def _parquet(path: Path) -> str:
-    literal = "".join(f"[{letter}]" if letter in "[*?" else letter for letter in str(path.resolve()))
-    return f"read_parquet({_text(literal)}, hive_partitioning = false)"
-
-
-def _text(value: object) -> str:
-    return "'" + str(value).replace("'", "''") + "'"
 
 
 def _log_of(database: Path) -> Path:

@@ -54,16 +54,20 @@ class Access:
             self.apply(folder, group_of=folder.parent)
             sync_folder(folder.parent)
 
-    def write(self, path: Path, data: bytes, *, replace: bool = True) -> None:
-        """Writes under another name and then renames, so that no reader ever sees a part of the file."""
+    def write(self, path: Path, data: bytes, *, replace: bool = True, durable: bool = True) -> None:
+        """Writes under another name and then renames, so that no reader ever sees a part of the file.
+
+        A working file need not be `durable`, that is, outlast a power cut.
+        """
         self.make_folder(path.parent)
         partial = path.with_name(f".{uuid.uuid4().hex}{PARTIAL}")
         try:
             with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, self.file_mode)) as file:
                 self.apply(partial, group_of=path.parent)
                 file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
             if replace:
                 partial.replace(path)
             else:

@@ -14,7 +14,8 @@ import polars as pl
 
 from engine.audit.replay import Ingredients
 from engine.catalogue import Catalogue
-from engine.execution import Execution, Workspace
+from engine.execution import Execution
+from engine.workspace import Workspace
 from schemas.assumptions import entries_of, is_under, known_by
 from schemas.problems import InputError
 from warehouse.lineage import trace

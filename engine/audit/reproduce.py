@@ -5,7 +5,8 @@ import polars as pl
 
 from engine.audit.replay import Ingredients
 from engine.catalogue import Catalogue
-from engine.execution import Execution, Workspace
+from engine.execution import Execution
+from engine.workspace import Workspace
 from warehouse.manifest import Manifest
 from warehouse.record import Record
 

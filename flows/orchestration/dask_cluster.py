@@ -10,15 +10,16 @@ from urllib.parse import urlsplit
 
 import dask.config
 import distributed
+from prefect.settings import get_current_settings
 from prefect_dask.task_runners import DaskTaskRunner
 
 from engine.fingerprints import running_code
 from flows.backfilling import Backfill, YearDone
 from flows.orchestration.environment import LOOPBACK
 from flows.orchestration.redaction import revealing
-from flows.orchestration.server import has_own_server
+from flows.orchestration.server import is_own_server
 from flows.orchestration.server_process import HOST
-from flows.orchestration.task_wrapper import named_task
+from flows.orchestration.task_wrapper import task_named
 from schemas.problems import PROJECT_FILE, ImpersonalError
 from warehouse.manifest import Code
 
@@ -54,7 +55,7 @@ def _hand_out(backfill: Backfill, runner: DaskTaskRunner) -> None:
     def start_those_ready() -> None:
         for year in backfill.ready():
             work = partial(_on_a_worker, backfill.work_for(year), backfill.folder, running_code())
-            future = runner.submit(named_task, {"name": str(year), "work": work}).wrapped_future
+            future = runner.submit(task_named(str(year)), {"work": work}).wrapped_future
             years[future] = year
             finishing.add(future)  # type: ignore[no-untyped-call]
 
@@ -74,7 +75,8 @@ def _on_this_machine(workers: int) -> DaskTaskRunner:
 
 
 def _on_cluster(scheduler: str) -> DaskTaskRunner:
-    if has_own_server() and urlsplit(f"//{scheduler.rpartition('://')[2]}").hostname not in LOOPBACK:
+    host = urlsplit(f"//{scheduler.rpartition('://')[2]}").hostname
+    if is_own_server(get_current_settings().api.url) and host not in LOOPBACK:
         raise ImpersonalError(
             f"The workers of {scheduler} cannot reach a temporary Prefect server on this machine. "
             "Set PREFECT_API_URL to a server that they can reach."
@@ -105,5 +107,5 @@ def _result(future: "distributed.Future[Any]") -> YearDone:
         state = future.result()
     except distributed.KilledWorker:
         raise ImpersonalError("Its Dask worker died, perhaps for lack of memory. Try fewer workers.") from None
-    done: YearDone = revealing(state.result)
+    done: YearDone = revealing(state.result).value
     return done

@@ -1,6 +1,9 @@
 """Prefect's settings: silent, on this machine only, and with no telemetry. Those that the user has set are kept."""
 
 import os
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
+from importlib.metadata import version
 from pathlib import Path
 from urllib.request import getproxies
 
@@ -16,17 +19,33 @@ QUIET = {
     "PREFECT_LOGGING_LEVEL": "CRITICAL",
     "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
     "PREFECT_SERVER_LOGGING_LEVEL": "CRITICAL",
+    # The logs of flows and tasks go to the server, and not to the terminal.
+    "PREFECT_LOGGING_LOGGERS_PREFECT_FLOW_RUNS_LEVEL": "INFO",
+    "PREFECT_LOGGING_LOGGERS_PREFECT_TASK_RUNS_LEVEL": "INFO",
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": os.environ.get("PREFECT_LOGGING_LEVEL", "CRITICAL").upper(),
+    "PREFECT_LOGGING_TO_API_BATCH_INTERVAL": "0.5",
 }
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 def set_prefect_defaults() -> None:
     # A home of its own keeps Vastuu clear of any profile that points at Prefect Cloud. It is one for each user, not
-    # for each project, because a fresh home takes ten seconds to set up. Prefect makes it, but not its parents.
-    home = {"PREFECT_HOME": str(Path.home() / ".vastuu-prefect")}
+    # for each project, because a fresh home takes ten seconds to set up. Each release of Prefect has its own, since
+    # none opens a database that a later one has migrated.
+    home = {"PREFECT_HOME": str(Path.home() / ".vastuu-prefect" / version("prefect"))}
     for name, value in (PRIVATE | QUIET | home).items():
         os.environ.setdefault(name, value)
     _keep_loopback_from_proxies()
+
+
+@contextmanager
+def in_prefects_home() -> Iterator[Path]:
+    """Where Prefect is imported and used, since it takes settings from a `.env` or TOML file in its folder."""
+    home = Path(os.environ["PREFECT_HOME"]).expanduser().absolute()
+    os.environ["PREFECT_HOME"] = str(home)
+    home.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with chdir(home):
+        yield home
 
 
 def _keep_loopback_from_proxies() -> None:

@@ -1,11 +1,11 @@
 """What Prefect may be told. It stores and logs all that it hears, and errors and warnings can quote personal data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from engine.wording import some
 from schemas.problems import FAULTS, ImpersonalError, InputError, RecordError
-from warehouse.manifest import Manifest
+from warehouse.manifest import Manifest, StepRecord
 
 T = TypeVar("T")
 _IDENTIFIER = "_id"
@@ -47,23 +47,23 @@ def revealing(work: Callable[[], T]) -> T:
     raise error
 
 
-def impersonal_warnings(manifest: Manifest, warnings: list[str]) -> list[str]:
-    """The warnings, with only a count for each step that saw the rows of claims or members, and may quote them."""
-    tables = [table for step in manifest.steps for table in step.tables]
+def impersonal(step: StepRecord, steps: Iterable[StepRecord], where: str) -> list[str]:
+    """A step's warnings, or only their count if it saw the rows of claims or members, and so may quote them."""
+    tables = (table for each in steps for table in each.tables)
     personal = {table.name for table in tables if any(column.name.endswith(_IDENTIFIER) for column in table.columns)}
-    withheld = {
-        step.name: step.warnings
-        for step in manifest.steps
-        if step.warnings and personal & {*(table.name for table in step.tables), *(link.table for link in step.reads)}
-    }
-    return [
-        *(text for text in warnings if not any(text in texts for texts in withheld.values())),
-        *(
-            f'The step "{step}" gave {len(texts)} warning{"s" * (len(texts) != 1)} that may name people: '
-            f"see `vastuu show warnings --version {manifest.version}`."
-            for step, texts in withheld.items()
-        ),
-    ]
+    names = {*(table.name for table in step.tables), *(link.table for link in step.reads)}
+    if not (step.warnings and names & personal):
+        return step.warnings
+    count = len(step.warnings)
+    return [f'The step "{step.name}" gave {count} warning{"s" * (count != 1)} that may name people: see {where}.']
+
+
+def impersonal_warnings(manifest: Manifest, warnings: list[str]) -> list[str]:
+    """All the warnings of a run, those of its steps last."""
+    where = f"`vastuu show warnings --version {manifest.version}`"
+    of_steps = {text for step in manifest.steps for text in step.warnings}
+    told = [text for step in manifest.steps for text in impersonal(step, manifest.steps, where)]
+    return list(dict.fromkeys([*(text for text in warnings if text not in of_steps), *told]))
 
 
 def _hiding(error: BaseException) -> Redacted:

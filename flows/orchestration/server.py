@@ -1,6 +1,7 @@
 """Reaching a Prefect server: the user's if PREFECT_API_URL is set, and otherwise one of our own on loopback."""
 
 import atexit
+import importlib
 import os
 import subprocess
 import sys
@@ -10,14 +11,16 @@ from pathlib import Path
 
 import httpx
 from filelock import FileLock
-from prefect import get_client
-from prefect.settings import PREFECT_API_URL, PREFECT_CLIENT_MAX_RETRIES, get_current_settings, temporary_settings
 
+from flows.orchestration.environment import in_prefects_home
 from flows.orchestration.server_process import HOST
 from schemas.problems import VastuuError
 
 SECONDS_TO_ANSWER = 5
 SECONDS_TO_START = 300
+UI_PORT = 4200
+# Imported while our server starts, when there is nothing else to do.
+_SOON_NEEDED = ("prefect.flow_engine", "prefect.task_engine", "prefect.artifacts", "matplotlib.figure")
 
 _ANY_SERVER = {
     "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
@@ -39,21 +42,24 @@ def prefect_server(with_ui: bool = False) -> Iterator[str]:
 
     A server of our own stays until this process ends, so that a notebook waits for it only once.
     """
-    if url := get_current_settings().api.url:
-        _require_answer(url)
-    else:
-        if with_ui not in _running or _running[with_ui].has_ended():
-            _running[with_ui] = OwnServer(with_ui)
-        url = _running[with_ui].url
-    try:
-        with temporary_settings({PREFECT_API_URL: url}):
-            yield url
-    except httpx.HTTPError as error:
-        raise server_lost(url, _fault(error)) from None
+    with in_prefects_home() as home:
+        if url := _users_server(home):
+            _require_answer(url)
+        else:
+            if with_ui not in _running or _running[with_ui].has_ended():
+                _running[with_ui] = OwnServer(home, with_ui)
+            url = _running[with_ui].url
+        from prefect.settings import PREFECT_API_URL, temporary_settings
+
+        try:
+            with temporary_settings({PREFECT_API_URL: url}):
+                yield url
+        except httpx.HTTPError as error:
+            raise server_lost(url, _fault(error)) from None
 
 
-def has_own_server() -> bool:
-    return get_current_settings().api.url in (None, *(server.url for server in _running.values()))
+def is_own_server(url: str | None) -> bool:
+    return any(url == server.url for server in _running.values())
 
 
 def server_lost(url: str, fault: str) -> VastuuError:
@@ -67,14 +73,12 @@ def shown(url: str) -> str:
 
 
 class OwnServer:
-    def __init__(self, with_ui: bool) -> None:
-        settings = get_current_settings()
-        self.home = settings.home
-        self.home.mkdir(mode=0o700, parents=True, exist_ok=True)
+    def __init__(self, home: Path, with_ui: bool) -> None:
+        self.home = home
         self.log = self.home / "server.log"
         defaults = _ANY_SERVER | (_FOR_A_SCHEDULE if with_ui else _FOR_ONE_RUN)
         defaults["PREFECT_UI_STATIC_DIRECTORY"] = str(self.home / "ui")  # by default, inside the installed package
-        port = settings.server.api.port if with_ui else 0
+        port = os.environ.get("PREFECT_SERVER_API_PORT", UI_PORT) if with_ui else 0
         # Two servers that start on a fresh home race in its migrations.
         with FileLock(self.home / "start.lock"), _setting_up(self.home), self.log.open("ab") as log:
             self.process = subprocess.Popen(
@@ -88,6 +92,8 @@ class OwnServer:
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
             atexit.register(self.stop)  # Prefect's clients send their last events before this is called
+            for module in _SOON_NEEDED:
+                importlib.import_module(module)
             self.url = self._url_once_ready()
 
     def has_ended(self) -> bool:
@@ -128,7 +134,19 @@ def _setting_up(home: Path) -> Iterator[None]:
     unfinished.unlink(missing_ok=True)
 
 
+def _users_server(home: Path) -> str | None:
+    """Importing Prefect takes seconds, in which our server can start. So it is asked only if it may have a profile."""
+    if not ((home / "profiles.toml").exists() or "PREFECT_PROFILES_PATH" in os.environ or "prefect" in sys.modules):
+        return os.environ.get("PREFECT_API_URL")
+    from prefect.settings import get_current_settings
+
+    return get_current_settings().api.url
+
+
 def _require_answer(url: str) -> None:
+    from prefect import get_client
+    from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
+
     try:
         with (
             temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}),

@@ -6,9 +6,8 @@ import pytest
 from scratch import CLAIMS, Scratch
 
 from engine.closing import Closing
-from flows.yearly import run_year
 from tasks.catalogue import catalogue
-from vastuu import InputError, RecordError
+from vastuu import RecordError
 
 
 def results(project):
@@ -53,17 +52,6 @@ def test_only_the_steps_that_a_change_reaches_are_done_again(project):
         "life_expectancies.tariff",
         "read.annuities",
     }
-
-
-def test_inputs_that_were_read_ahead_are_stored_and_their_problems_are_still_told(project):
-    closing = Closing(catalogue(), project.with_annuities().folder, 2012)
-    closing.read_ahead()
-    run_year(closing, direct=True)
-    assert project.api.verify() == []
-    closing = Closing(catalogue(), project.edit("annuities.csv", "1952", "2031").folder, 2012)
-    closing.read_ahead()
-    with pytest.raises(InputError, match="2031 is after"):
-        closing.calculate()
 
 
 def test_inputs_are_kept_as_received(project):

@@ -1,4 +1,5 @@
 import json
+from contextlib import nullcontext
 from datetime import date
 
 import polars as pl
@@ -8,6 +9,7 @@ from scratch import CLAIMS, TARIFF, Scratch
 from engine.catalogue import Model
 from engine.step import Figure, Outcome, Step
 from flows.backfilling import Backfill
+from flows.runner import Runner
 from schemas.section import Section
 from schemas.table import KeyFigures
 from tasks.catalogue import catalogue
@@ -33,11 +35,14 @@ def flows_started(monkeypatch):
     """Does the years without Prefect or reports, and lists those that Prefect would have been started for."""
     started = []
 
-    def calculate(backfill, *_):
-        started.append(list(backfill.waiting))
-        backfill.one_by_one()
+    one_by_one = Backfill.one_by_one
 
-    monkeypatch.setattr("flows.backfill._calculate_in_a_flow", calculate)
+    def calculate(backfill, runner):
+        started.append(list(backfill.waiting))
+        one_by_one(backfill, runner)
+
+    monkeypatch.setattr(Backfill, "one_by_one", calculate)
+    monkeypatch.setattr("flows.backfill.runner_for", lambda *_: nullcontext(Runner()))
     monkeypatch.setattr("flows.yearly.reports_of_run", lambda *_: ([], []))
     return started
 

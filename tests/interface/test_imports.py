@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from importlib.metadata import version
 
 WATCH = """
 import sys
@@ -24,8 +25,12 @@ def test_reading_commands_import_nothing_heavy(project):
 def test_prefect_is_imported_quietly_by_a_user_who_has_never_run_it(tmp_path):
     environment = {name: value for name, value in os.environ.items() if name != "PREFECT_HOME"}
     environment |= {"HOME": str(tmp_path), "USERPROFILE": str(tmp_path)}
+    (tmp_path / ".env").write_text("PREFECT_API_URL=nowhere", encoding="utf-16")
     done = subprocess.run(
-        [sys.executable, "-c", "import flows.orchestration.server"], env=environment, capture_output=True
+        [sys.executable, "-c", "import flows.schedule as s; s.next_run('0 6 1 2 *', 'UTC')"],
+        env=environment,
+        cwd=tmp_path,
+        capture_output=True,
     )
     assert (done.returncode, done.stderr) == (0, b"")
-    assert (tmp_path / ".vastuu-prefect").is_dir()
+    assert (tmp_path / ".vastuu-prefect" / version("prefect")).is_dir()

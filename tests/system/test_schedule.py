@@ -13,6 +13,8 @@ from hmd_stand_in import EMAIL, PASSWORD, serving
 from processes import eventually, free_port, machine_in
 from scratch import CLAIMS
 
+from flows.duty import year_just_ended
+
 pytestmark = pytest.mark.system
 CHECKOUT = Path(__file__).parents[2]
 SECRET, ZONE = "010180-123X", "Europe/Helsinki"
@@ -87,8 +89,6 @@ def test_a_scheduled_run_names_what_has_not_arrived_and_then_fetches_and_publish
 
 
 def test_the_year_just_ended_is_that_of_the_schedules_time_zone():
-    from flows.refresh import year_just_ended
-
     due = datetime(2024, 12, 31, 22, 30, tzinfo=UTC)
     assert [year_just_ended(due, zone) for zone in (ZONE, "UTC")] == [2024, 2023]
 

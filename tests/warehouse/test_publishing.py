@@ -26,11 +26,11 @@ SHARED = "discount_rate = 0.03\n[project]\nshared = true"
 def prepared(project, year=2012):
     """A year that is calculated, and a function that publishes it."""
     closing = Closing(catalogue(), project.folder, year)
-    execution = closing.calculate()
+    closing.calculate()
 
     def publish():
         closing.record = Record(project.folder)
-        manifest, new = closing.publish(execution)
+        manifest, new = closing.publish()
         make_current(closing.record, manifest, closing.access)
         return manifest.version, new
 

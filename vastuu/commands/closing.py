@@ -9,6 +9,8 @@ import typer
 
 from schemas.problems import PROJECT_FILE
 from vastuu.commands import (
+    FIRST_YEAR,
+    LAST_YEAR,
     DirectOption,
     Format,
     FormatOption,
@@ -69,7 +71,9 @@ def check(year: YearOption, known_at: KnownAtOption = None, project: ProjectOpti
 
 @app.command(rich_help_panel=PANEL)
 def run(
-    year: YearOption,
+    year: Annotated[
+        int | None, typer.Option(min=FIRST_YEAR, max=LAST_YEAR, help="By default, the last that has ended.")
+    ] = None,
     known_at: KnownAtOption = None,
     direct: DirectOption = False,
     project: ProjectOption = Path(),

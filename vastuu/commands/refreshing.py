@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from vastuu.commands import FIRST_YEAR, LAST_YEAR, Format, FormatOption, ProjectOption, app
+from vastuu.commands import FIRST_YEAR, LAST_YEAR, DirectOption, Format, FormatOption, ProjectOption, app
 from vastuu.display import print_table, print_warnings, progress_bar, remark
 from vastuu.project import DEFAULT_CRON, Project
 from warehouse.manifest import MADE_UP
@@ -29,6 +29,7 @@ def backfill(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster whose workers see the project.")
     ] = None,
+    direct: DirectOption = False,
     project: ProjectOption = Path(),
     form: FormatOption = Format.TABLE,
 ) -> None:
@@ -39,9 +40,11 @@ def backfill(
         raise typer.BadParameter(f"--from {first} is after --to {last}.")
     if workers is not None and scheduler is not None:
         raise typer.BadParameter("Give either --workers or --scheduler.")
+    if direct and (workers or scheduler):
+        raise typer.BadParameter("Dask runs under Prefect: leave out --direct, or --workers and --scheduler.")
     with progress_bar() as progress:
         result = Project(project).backfill(
-            first, last, as_known=as_known, workers=workers, scheduler=scheduler, progress=progress
+            first, last, as_known=as_known, workers=workers, scheduler=scheduler, direct=direct, progress=progress
         )
     print_warnings(result.warnings)
     for error in by_years(result.errors.items()):

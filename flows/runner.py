@@ -1,0 +1,58 @@
+"""How a flow's work gets done. The flows are written once, so that they give the same with Prefect and without."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import ParamSpec, TypeVar
+
+import polars as pl
+
+from engine.execution import Execution
+from engine.step import Step
+from schemas.problems import InputError
+
+P = ParamSpec("P")
+T = TypeVar("T")
+Progress = Callable[[str, int, int], None]  # what is being done, steps finished, steps in all
+
+
+class Runner:
+    """Does the work at once, in this process. `flows.orchestration.task_wrapper` has the one that tells Prefect."""
+
+    def __init__(self, progress: Progress = lambda *_: None) -> None:
+        self.progress = progress
+
+    def flow(self, name: str, run_name: str, work: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+        return work(*args, **kwargs)
+
+    def task(self, name: str, after: Sequence[str], work: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+        """`after` names the tasks whose results this one uses."""
+        return work(*args, **kwargs)
+
+    def step(self, execution: Execution, step: Step) -> None:
+        execution.perform(step)
+
+    def show(self, figures: pl.DataFrame, warnings: Sequence[str] | None, label: str) -> None:
+        """Leaves a run's key figures and warnings where those who watch the runs will see them."""
+
+    def steps(self, execution: Execution, steps: Sequence[Step]) -> None:
+        """Does those that can be done, and notes the problems of the others."""
+        for step in execution.ready(steps):
+            self.progress(step.name, len(execution.done), len(execution.plan.steps))
+            try:
+                self.step(execution, step)
+            except InputError as error:
+                execution.problems += error.problems
+
+
+@contextmanager
+def runner_for(direct: bool, progress: Progress) -> Iterator[Runner]:
+    if direct:
+        yield Runner(progress)
+        return
+    from flows.orchestration.server import prefect_server
+
+    progress("starting Prefect", 0, 0)
+    with prefect_server():
+        from flows.orchestration.task_wrapper import PrefectRunner
+
+        yield PrefectRunner(progress)

@@ -109,4 +109,4 @@ def _actual_to_expected(version: Published) -> Listing:
     return Listing("The company's deaths against those that each basis expects", table, headings, units, note)
 
 
-TOPIC = Topic("Mortality", ["life_tables", "mortality", "life_expectancies", "actual_to_expected"], blocks)
+TOPIC = Topic("Mortality", ["life_tables", "mortality", "doubts", "life_expectancies", "actual_to_expected"], blocks)

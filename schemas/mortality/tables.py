@@ -45,6 +45,9 @@ class ProjectedMortality(Table):
     year: int = year_column()
     age: int = age_column()
     qx: float = column("Probability of dying within the year", "probability", ge=0, le=1)
+    birth_year: int | None = column(
+        "Year of birth that the rate belongs to, where the basis goes by it", "calendar year", nullable=True
+    )
 
     class Config:
         name = "projected_mortality"
@@ -113,6 +116,22 @@ class MortalityIndices(Table):
     class Config:
         name = "mortality_indices"
         unique = ("basis", "sex", "year")
+
+
+class MortalityDoubts(Table):
+    """What is at stake in each warning about a fitted basis: a life annuity of 1 a year in arrears, at 2%."""
+
+    basis: str = column("Name of the basis", "text")
+    doubt: str = column("What the warning is about", "text")
+    sex: str = sex_column()
+    age: int = age_column()
+    annuity: float = column("Value on the basis as it is", "number", ge=0)
+    alternative: float = column("Value on the alternative that the warning names", "number", ge=0)
+    change: float = column("The alternative over the basis, less 1", "fraction")
+
+    class Config:
+        name = "mortality_doubts"
+        unique = ("basis", "doubt", "sex", "age")
 
 
 class MortalityLifeExpectancies(Table):

@@ -1,16 +1,15 @@
 """Each basis is one step, `mortality.<name>`, that gives its rows of `projected_mortality`."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from engine.run import Run
-from engine.step import Step
-from schemas.mortality.basis import Basis
+from engine.step import Step, rows
 from schemas.mortality.settings import Bases, IndexedBasis, MovingAverage, ObservedBasis
 from schemas.mortality.tables import (
     Hmd,
     LifeTables,
     MortalityAgeEffects,
+    MortalityDoubts,
     MortalityFits,
     MortalityIndices,
     MortalityLifeExpectancies,
@@ -19,25 +18,34 @@ from schemas.mortality.tables import (
 )
 from schemas.problems import InputError, Problem
 from tasks.catalogue import model
+from tasks.mortality.doubts import weigh_doubts
 from tasks.mortality.given import given_steps
 from tasks.mortality.lee_carter import lee_carter_projection
 from tasks.mortality.life_expectancies import life_expectancies
 from tasks.mortality.life_tables import life_tables
 from tasks.mortality.moving_average import trend_adjusted
 from tasks.mortality.naming import known_basis
+from tasks.mortality.statistics import Statistics, assumed, statistics_for
+
+
+class Terms(Statistics):
+    name: str
+    year: int
 
 
 @model("mortality", Bases)
 def steps(bases: Bases, run: Run) -> Iterator[Step]:
     if first_years := [basis.first_year or 0 for basis in bases.values() if isinstance(basis, ObservedBasis)]:
         # A year's table is the same whichever year the tables start from, so this is no assumption of any figure.
-        yield Step("life_tables", life_tables, gives=[LifeTables], hmd=Hmd, first_year=min(first_years), year=run.year)
+        yield Step(
+            "life_tables", life_tables, gives=[LifeTables], hmd=rows(Hmd), first_year=min(first_years), year=run.year
+        )
     for name, basis in bases.items():
         if {".", "["} & set(name):
             remedy = "Name it with letters, digits, hyphens and underscores."
             raise InputError(Problem(f'"{name}" cannot be the name of a basis.', remedy, setting="mortality"))
         if isinstance(basis, ObservedBasis):
-            yield _projection(name, basis, run)
+            yield from _fitted_steps(name, basis, run)
         else:
             yield from given_steps(name, basis, run)
         yield Step(
@@ -50,13 +58,13 @@ def steps(bases: Bases, run: Run) -> Iterator[Step]:
         )
 
 
-def _projection(name: str, basis: Basis, run: Run) -> Step:
-    key = f"mortality.{name}"
-    step = partial(Step, key, basis=run.setting(key), name=name, year=run.year)
+def _fitted_steps(name: str, basis: ObservedBasis, run: Run) -> Iterator[Step]:
+    key, terms = f"mortality.{name}", Terms(name=name, year=run.year, **statistics_for(basis))
     match basis:
         case MovingAverage():
-            return step(trend_adjusted, gives=[ProjectedMortality, MortalityTrends], tables=LifeTables)
+            gives = [ProjectedMortality, MortalityTrends]
+            yield Step(key, trend_adjusted, gives=gives, basis=assumed(run, name, basis), **terms)
         case IndexedBasis():
             gives = [ProjectedMortality, MortalityFits, MortalityAgeEffects, MortalityIndices]
-            return step(lee_carter_projection, gives=gives, hmd=Hmd, tables=LifeTables)
-    raise TypeError(f"No step projects a {type(basis).__name__}.")
+            yield Step(key, lee_carter_projection, gives=gives, basis=assumed(run, name, basis), **terms)
+    yield Step(f"doubts.{name}", weigh_doubts, gives=[MortalityDoubts], basis=assumed(run, name, basis), **terms)

@@ -1,12 +1,13 @@
 """The bases `lee-carter` and `lee-miller`."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import polars as pl
 
 from actuarial.arrays import SEXES, Flags, Floats, Ints, from_grid, to_grid
 from actuarial.mortality import lee_carter
+from actuarial.mortality.futures import Futures, WalkingIndex
 from actuarial.mortality.moving_average import pool_zeros
 from actuarial.survival import Mortality
 from engine.step import Outcome
@@ -14,7 +15,8 @@ from engine.wording import spans
 from schemas.mortality.settings import IndexedBasis, LeeMiller
 from schemas.mortality.tables import Hmd, MortalityAgeEffects, MortalityFits, MortalityIndices, ProjectedMortality
 from schemas.problems import InputError, Problem
-from tasks.mortality.projection import YEARS_AHEAD, ages_by_sex, kept_years, projected_rows, rising_mortality
+from tasks.mortality.projection import YEARS_AHEAD, ages_by_sex, projected_rows
+from tasks.mortality.statistics import Statistics, kept_years
 
 FEWEST_YEARS = 10
 
@@ -35,21 +37,29 @@ class Parameters(NamedTuple):
 
 
 class Index(NamedTuple):
-    years: Ints
+    years: list[int]
     by_sex: Parameters
 
     @property
     def correlation(self) -> float:
-        return float(np.corrcoef(np.stack([lee_carter.innovations(k, self.years) for k in self.by_sex.k])).flat[1])
+        return float(
+            np.corrcoef(np.stack([lee_carter.innovations(k, np.array(self.years)) for k in self.by_sex.k])).flat[1]
+        )
 
     def projected(self, last_year: int) -> Mortality:
         fit, start = self.by_sex, int(self.years[-1])
         change = fit.drift[:, None, None] * np.arange(last_year - start + 1)[:, None]
         return Mortality(lee_carter.death_probabilities(fit.jump_off[:, None], fit.b[:, None], change), start)
 
+    def futures(self, central: Mortality, multiplier: float, sigma: float) -> Futures:
+        fit = self.by_sex
+        walk = fit.drift, fit.drift_standard_error, fit.volatility, self.correlation
+        return WalkingIndex(self.years[-1], fit.jump_off, fit.b, *walk, multiplier)
 
-def fit_index(hmd: pl.DataFrame, tables: pl.DataFrame, basis: IndexedBasis, name: str) -> Index:
-    kept, key = kept_years(tables, basis, name), f"mortality.{name}"
+
+def fit_index(basis: IndexedBasis, name: str, statistics: Statistics) -> Index:
+    kept, hmd, key = kept_years(statistics["tables"], basis, name), statistics["hmd"], f"mortality.{name}"
+    assert hmd is not None
     years = kept["year"].unique().sort().to_numpy()
     if len(years) < FEWEST_YEARS:
         message = f"the fit needs at least {FEWEST_YEARS} years of statistics, and has only {spans(years)}."
@@ -64,7 +74,7 @@ def fit_index(hmd: pl.DataFrame, tables: pl.DataFrame, basis: IndexedBasis, name
         raise InputError(Problem(message, "Leave those ages out of the fit.", setting=f"{key}.ages"))
     observed = zip(deaths, exposure, to_grid(kept, Hmd.key(), "mx"), strict=True)
     by_sex = [_fit_one_sex(*each, years, basis) for each in observed]
-    return Index(years, Parameters(*(np.stack(each) for each in zip(*by_sex, strict=True))))
+    return Index(years.tolist(), Parameters(*(np.stack(each) for each in zip(*by_sex, strict=True))))
 
 
 def _ages(basis: IndexedBasis) -> range:
@@ -88,11 +98,9 @@ def _fit_one_sex(deaths: Floats, exposure: Floats, rates: Floats, years: Ints, b
     return Parameters(a, b, jump_off, pooled, fit.k, *map(np.asarray, statistics))
 
 
-def lee_carter_projection(
-    hmd: pl.DataFrame, tables: pl.DataFrame, basis: IndexedBasis, name: str, year: int
-) -> Outcome:
+def lee_carter_projection(basis: IndexedBasis, name: str, year: int, **given: Unpack[Statistics]) -> Outcome:
     """Fits log m = a(age) + b(age)·k(year) to deaths and exposures, and projects k along its drift."""
-    years, fit = index = fit_index(hmd, tables, basis, name)
+    years, fit = index = fit_index(basis, name, given)
     last, ages = int(years[-1]), range(fit.b.shape[-1])
     axes = {"basis": [name], "sex": SEXES}
     statistics = {column: values for column, values in fit._asdict().items() if column in MortalityFits.types()}
@@ -116,5 +124,4 @@ def lee_carter_projection(
             MortalityIndices: from_grid({**axes, "year": years}, k=fit.k),
         },
         notes=notes,
-        warnings=rising_mortality(fit.b * fit.drift[:, None] > 0, name),
     )

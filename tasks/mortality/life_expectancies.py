@@ -30,6 +30,7 @@ def life_expectancies(projected: pl.DataFrame, name: str, year: int) -> Outcome:
         )
         for kind, by_sex in expectancies.items()
         for of, value in zip(SEXES, by_sex[:, HEADLINE_AGE], strict=True)
+        if not np.isnan(value)
     ]
-    table = from_grid({"basis": [name], "sex": SEXES, "age": ages}, **expectancies)
+    table = from_grid({"basis": [name], "sex": SEXES, "age": ages}, **expectancies).drop_nans()
     return Outcome({MortalityLifeExpectancies: table}, figures=figures)

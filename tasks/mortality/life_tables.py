@@ -32,11 +32,17 @@ def life_tables(hmd: pl.DataFrame, first_year: int | None, year: int) -> Outcome
     years = usable["year"].unique().sort().to_list()
     warnings = []
     if incomplete := set(asked["year"]) - set(years):
-        warnings.append(f"The mortality statistics of {spans(incomplete)} have gaps, so those years are left out.")
+        warnings.append(
+            f"The mortality statistics of {spans(incomplete)} have gaps, so those years are left out. "
+            "Start every basis after them, or add a release that has them."
+        )
     if first_year and first_year < min(hmd["year"]):
-        warnings.append(f"The mortality statistics begin in {min(hmd['year'])}, later than first_year.")
+        warnings.append(f"The mortality statistics begin in {min(hmd['year'])}, later than first_year. Set it to that.")
     if years[-1] < year:
-        warnings.append(f"The mortality statistics end in {years[-1]}, so {year} is valued on a projection from there.")
+        warnings.append(
+            f"The mortality statistics end in {years[-1]}, so {year} is valued on a projection from there. "
+            "Add a newer release if there is one."
+        )
     if not has_counts:
         return Outcome({LifeTables: usable}, notes=["The life tables are the published ones."], warnings=warnings)
     table = period_life_table(*(to_grid(usable, Hmd.key(), name) for name in ("deaths", "exposure")))

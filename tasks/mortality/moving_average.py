@@ -1,19 +1,21 @@
 """The basis `moving-average`."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import polars as pl
 
 from actuarial.arrays import SEXES, Floats, Ints, from_grid, to_grid
 from actuarial.mortality import moving_average
+from actuarial.mortality.futures import Futures, ShockedTrend
 from actuarial.survival import Mortality
 from engine.step import Outcome
 from engine.wording import spans
 from schemas.mortality.settings import MovingAverage
 from schemas.mortality.tables import LifeTables, MortalityTrends, ProjectedMortality
 from schemas.problems import InputError, Problem
-from tasks.mortality.projection import YEARS_AHEAD, ages_by_sex, kept_years, projected_rows, rising_mortality
+from tasks.mortality.projection import YEARS_AHEAD, ages_by_sex, projected_rows
+from tasks.mortality.statistics import Statistics, kept_years
 
 
 class Trend(NamedTuple):
@@ -27,9 +29,12 @@ class Trend(NamedTuple):
         future = moving_average.future_improvements(self.past, last_year - self.years[-1])
         return Mortality(moving_average.project(self.level, future), self.years[-1])
 
+    def futures(self, central: Mortality, multiplier: float, sigma: float) -> Futures:
+        return ShockedTrend(central, self.years[-1], sigma, window=self.past.shape[1])
 
-def fit_trend(tables: pl.DataFrame, basis: MovingAverage, name: str) -> Trend:
-    kept = kept_years(tables, basis, name)
+
+def fit_trend(basis: MovingAverage, name: str, statistics: Statistics) -> Trend:
+    kept = kept_years(statistics["tables"], basis, name)
     known = set(kept["year"])
     last = max(known)
     needed = range(last + 1 - max(basis.level_years, basis.trend_years + basis.span_years), last + 1)
@@ -49,10 +54,9 @@ def fit_trend(tables: pl.DataFrame, basis: MovingAverage, name: str) -> Trend:
     return Trend(needed, level, past, youngest, oldest)
 
 
-def trend_adjusted(tables: pl.DataFrame, basis: MovingAverage, name: str, year: int) -> Outcome:
+def trend_adjusted(basis: MovingAverage, name: str, year: int, **statistics: Unpack[Statistics]) -> Outcome:
     """Projects mortality from its recent level, at the moving average of its recent rates of improvement."""
-    years, level, past, youngest, oldest = trend = fit_trend(tables, basis, name)
-    in_the_end = moving_average.future_improvements(past, YEARS_AHEAD)[:, -1]
+    years, level, past, youngest, oldest = trend = fit_trend(basis, name, statistics)
     trends = from_grid(
         {"basis": [name], "sex": SEXES, "age": range(level.shape[-1]), "year": years[-basis.trend_years :]},
         improvement=past.swapaxes(1, 2),
@@ -68,5 +72,4 @@ def trend_adjusted(tables: pl.DataFrame, basis: MovingAverage, name: str, year: 
     return Outcome(
         {ProjectedMortality: projected_rows(trend.projected(year + YEARS_AHEAD), basis, name), MortalityTrends: trends},
         notes=notes,
-        warnings=rising_mortality(in_the_end < 0, name),
     )

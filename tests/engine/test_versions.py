@@ -100,7 +100,7 @@ def test_later_years_change_no_result(project, shared):
 
 def test_a_year_after_the_last_statistics_is_valued_and_the_run_says_so(project, shared):
     result = project.with_case(shared, "finland-2012").run(2026)
-    assert "The mortality statistics end in 2024, so 2026 is valued on a projection from there." in result.warnings
+    assert any("statistics end in 2024, so 2026 is valued on a projection" in warning for warning in result.warnings)
     assert any("insurers' statistics end in 2012" in warning for warning in result.warnings)
     assert project.table("projected_mortality")["year"].min() == 2024
     assert project.table("annuity_cash_flows")["year"].min() == 2027

@@ -23,10 +23,12 @@ EXAMPLE = Example(
 [mortality.reference]
 model = "moving-average"
 first_year = 1970
+exclude_years = [2020, 2021, 2022]
 
 [mortality.poisson]
 model = "lee-carter"
 first_year = 1970
+exclude_years = [2020, 2021, 2022]
 
 [mortality.tariff]
 model = "gompertz"
@@ -47,10 +49,11 @@ scenarios = 500
 [mortality.reference]
 model = "moving-average"  # recent mortality, improving at its recent pace
 first_year = 1970
+exclude_years = [2020, 2021, 2022]  # the pandemic, whose excess deaths would otherwise last for ever; list each year
 
 # [mortality.poisson]
 # model = "lee-carter"  # or "lee-miller"
-# first_year = 1970
+# first_year = 1970  # about fifty years; a fit to a century has the trend of another era
 # ages = [55, 89]  # the ages to fit; the others follow the nearest of these
 # exclude_years = [2020, 2021, 2022]
 

@@ -1,9 +1,10 @@
-"""What a mortality projection is judged on: a year's death probabilities, and the annuities that they imply."""
+"""What a mortality projection is judged on: death probabilities, and the annuities that they imply."""
 
 import numpy as np
 
-from actuarial.arrays import Floats
+from actuarial.arrays import SEXES, Floats, Ints
 from actuarial.interest import discount
+from actuarial.survival import Mortality, survival
 
 
 def period_annuities(q: Floats, rate: float) -> Floats:
@@ -16,6 +17,12 @@ def period_annuities(q: Floats, rate: float) -> Floats:
     for x in reversed(range(len(q))):
         a[x] = v * (1 - q[x]) * (1 + a[x + 1])
     return a[:-1]
+
+
+def cohort_annuities(mortality: Mortality, ages: Ints, year: int, rate: float) -> Floats:
+    """Σ v^k S(k) as [sex, age]: 1 a year in arrears for life from the end of `year`, on the projected rates."""
+    alive = survival(mortality.cohort(np.arange(len(SEXES))[:, None], ages, year + 1))[..., 1:]
+    return np.asarray((alive * discount(rate, 1 + np.arange(alive.shape[-1]))).sum(axis=-1))
 
 
 def measures(q: Floats, rate: float) -> Floats:

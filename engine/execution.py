@@ -69,7 +69,7 @@ class Execution:
             fingerprint=fingerprint,
             arguments={name: value for name, value in step.arguments.items() if isinstance(value, int | str)},
             files=[file.stored(given.input) for given in step.given(Files) for file in given.files],
-            reads=reads,
+            reads=[link for link in reads if link.step not in outcome.unread],
             assumptions=step.assumptions,
             tables=[self.workspace.keep(table, frame, fingerprint) for table, frame in tables.items()],
             figures=[figure.figure for figure in outcome.figures],

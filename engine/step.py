@@ -6,7 +6,7 @@ steps are listed nothing has been calculated, so an argument is a stand-in: `row
 """
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -125,12 +125,17 @@ class Caution(str):
 
 @dataclass
 class Outcome:
-    """What a step's function returns. `notes` name conventions and choices; `warnings` are shown after every run."""
+    """What a step's function returns. `notes` name conventions and choices; `warnings` are shown after every run.
+
+    `unread` names the steps whose tables the function was given and did not need, such as a basis that no claim has.
+    They stay out of its lineage.
+    """
 
     tables: Mapping[type[Table], pl.DataFrame]
     figures: Sequence[Figure] = ()
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    unread: Collection[str] = ()
 
 
 class Step:
@@ -150,6 +155,10 @@ class Step:
     def _argument(self, key: str, value: object) -> Argument:
         if isinstance(value, Setting):
             return value._find(value._key)
+        if isinstance(value, tuple) and value and all(isinstance(each, Setting) for each in value):  # a NamedTuple
+            parts = [each._find(each._key) for each in value]
+            lineage = tuple(each for part in parts for each in part.assumptions)
+            return Assumed(type(value)(*(part.value for part in parts)), lineage)
         if isinstance(value, type):
             return Part(value)
         if not isinstance(value, Part | Carried | CarriedSettings | Files | Assumed | History | int | str | None):

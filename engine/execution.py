@@ -85,6 +85,11 @@ class Execution:
         parts = [part for step in self.done.values() for part in step.tables if part.name == name]
         return pl.concat([self.workspace.frame(part.sha256) for part in parts], how="diagonal")
 
+    def key_figures(self) -> pl.DataFrame:
+        """Those of the steps that are done."""
+        has_any = any(step.figures for step in self.done.values())
+        return self.table(KeyFigures.table_name()) if has_any else pl.DataFrame(schema=KeyFigures.types())
+
     def _links(self, argument: object) -> list[Link]:
         if isinstance(argument, Carried):
             return list(argument.links)

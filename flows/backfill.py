@@ -5,7 +5,8 @@ from importlib.util import find_spec
 
 from engine.wording import spans
 from flows.backfilling import Backfill, BackfillResult
-from flows.runner import Runner, runner_for
+from flows.orchestration.runner import Runner
+from flows.orchestration.starting import runner_for
 from schemas.problems import ImpersonalError, VastuuError
 
 

@@ -2,7 +2,8 @@
 
 from engine.closing import Closing
 from engine.ingestion import IngestResult, compared_with_last_year
-from flows.runner import Progress, Runner, runner_for
+from flows.orchestration.runner import Progress, Runner
+from flows.orchestration.starting import runner_for
 from schemas.problems import PROJECT_FILE, Problem
 
 FLOW = "vastuu-ingest"

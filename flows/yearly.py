@@ -6,7 +6,8 @@ from engine.arrivals import repeated_registers
 from engine.closing import Closing, RunResult
 from flows import ingest
 from flows.orchestration.redaction import impersonal_warnings
-from flows.runner import Progress, Runner, runner_for
+from flows.orchestration.runner import Progress, Runner
+from flows.orchestration.starting import runner_for
 from reporting import reports_of_run
 from warehouse.manifest import MADE_UP, Manifest
 

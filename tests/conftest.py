@@ -7,7 +7,7 @@ from hypothesis import settings
 from scratch import Scratch
 
 import flows  # noqa: F401  (switches Prefect's telemetry off before any test can import Prefect)
-from flows.runner import runner_for
+from flows.orchestration.starting import runner_for
 from vastuu.cli import main
 
 SHARED = Path(__file__).parents[2] / "shared"

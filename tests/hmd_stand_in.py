@@ -35,7 +35,7 @@ class Handler(BaseHTTPRequestHandler):
             return
         if self.path == LOGIN:
             self.answer(200, LOGIN_PAGE.encode(), {"Set-Cookie": "Antiforgery=1; Path=/"})
-        elif "Authorization=yes" not in self.headers.get("Cookie", ""):
+        elif "Session=yes" not in self.headers.get("Cookie", ""):
             self.answer(302, headers={"Location": LOGIN})
         elif name in self.server.files:
             self.answer(200, self.server.files[name])
@@ -48,7 +48,7 @@ class Handler(BaseHTTPRequestHandler):
             return
         right = form == {"Email": [EMAIL], "Password": [PASSWORD], "__RequestVerificationToken": [TOKEN]}
         if right and "Antiforgery=1" in self.headers.get("Cookie", ""):
-            self.answer(302, headers={"Location": "/", "Set-Cookie": "Authorization=yes; Path=/"})
+            self.answer(302, headers={"Location": "/", "Set-Cookie": "Session=yes; Path=/"})
         else:
             self.answer(200, LOGIN_PAGE.encode())
 

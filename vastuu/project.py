@@ -1,10 +1,11 @@
 """The Python interface. Methods import what they need, so that reading results does not wait for Prefect or pandera."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import polars as pl
 
@@ -96,6 +97,28 @@ class Project:
 
         closing = Closing(_catalogue(), self._record.project, date.today().year - 1 if year is None else year, known_at)
         return run_year(closing, progress, direct, unattended=year is None)
+
+    def what_if(
+        self,
+        *,
+        year: int | None = None,
+        version: str | None = None,
+        settings: Mapping[str, Any] = {},
+        vary: Mapping[str, Sequence[Any]] = {},
+        inputs: Mapping[str, str | PathLike[str]] = {},
+    ) -> pl.DataFrame:
+        """Values a version again with changes, and writes nothing. A scenario is a combination of the values to vary.
+
+        The rows are `scenario`, `figure`, `base`, `value` and `change`. What the trials warn of that the version did
+        not is logged, as warnings of the logger `vastuu`.
+        """
+        from engine.what_if import what_if
+
+        record, files = self._record, {name: Path(path) for name, path in inputs.items()}
+        trials = what_if(_catalogue(), record, record.find(year, version), settings, vary, files)
+        for warning in trials.warnings:
+            logging.getLogger("vastuu").warning("%s", warning)
+        return trials.figures
 
     def backfill(
         self,

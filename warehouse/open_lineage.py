@@ -1,5 +1,6 @@
 """A version's lineage as OpenLineage events: names, hashes, columns and assumptions, and no rows."""
 
+import os
 import uuid
 from collections.abc import Iterator
 
@@ -65,8 +66,14 @@ def as_json(event: RunEvent) -> str:
 
 
 def send(sent: list[RunEvent], url: str) -> None:
+    """The key and the endpoint come from the environment, under the names that OpenLineage's own client reads."""
+    endpoint = os.environ.get("OPENLINEAGE_ENDPOINT", HttpConfig(url).endpoint).strip("/")
+    # The client would drop the last part of a path that does not end in a slash.
+    config: dict[str, object] = {"url": url.rstrip("/").removesuffix(f"/{endpoint}") + "/", "endpoint": endpoint}
+    if key := os.environ.get("OPENLINEAGE_API_KEY"):
+        config["auth"] = {"type": "api_key", "apiKey": key}
     try:
-        transport = HttpTransport(HttpConfig(url=url))
+        transport = HttpTransport(HttpConfig.from_dict(config))
         for event in sent:
             transport.emit(event)
     except (OSError, ValueError) as error:  # the client's own errors derive from these

@@ -1,10 +1,11 @@
 """Why key figures moved between two versions: they are calculated again with one change at a time.
 
 The order is the code, the valuation year, the previous year's version, each input, and each setting, the last two
-by name. A change that cannot be valued yet waits for its turn; those that can only be valued together are one cause.
+by name. A change that cannot be valued alone is followed or preceded by those that it needs, as the year needs its
+yield curve; those that can only be valued together are one cause.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,23 +15,30 @@ import polars as pl
 
 from engine.audit.replay import Ingredients
 from engine.catalogue import Catalogue
+from engine.editing import ABSENT, Place, key_of, replaced
 from engine.execution import Execution
 from engine.workspace import Workspace
-from schemas.assumptions import entries_of, is_under, known_by
-from schemas.problems import InputError
+from schemas.assumptions import children, entries_of, is_nested, is_under, known_by
+from schemas.problems import InputError, Problem
 from warehouse.lineage import trace
 from warehouse.manifest import Manifest
 from warehouse.record import Record
 
 CODE, YEAR, PREVIOUS = "code", "valuation year", "previous year"
-_ABSENT = object()
 Figures = dict[str, float]
-Path = tuple[str | int, ...]
 
 
 class Change(NamedTuple):
     cause: str
     apply: Callable[[Ingredients], Ingredients]
+    from_year: int = 0  # of a dated entry: before that year it would change nothing
+
+
+class Valuation(NamedTuple):
+    """The figures that can be calculated half-way between two versions, and the problems that stop the others."""
+
+    figures: Figures
+    problems: Sequence[Problem]
 
 
 def diff(
@@ -42,7 +50,7 @@ def diff(
     start, end = stored_figures(record, earlier), stored_figures(record, later)
     names = [name for name in end if name in start and (figures is None or name in figures)]
     producers = {step.name for version in (earlier, later) for step in version.steps if set(step.figures) & set(names)}
-    value = partial(_figures, Workspace.reusing(record), producers, names)
+    value = partial(_valuation, Workspace.reusing(record, trial=True), producers, names)
     first, last = (_as_known(Ingredients.of(catalogue, record, each)) for each in (earlier, later))
     stages = [*_stages(first, last, value), (CODE, end)]
     rows = [
@@ -61,19 +69,44 @@ def stored_figures(record: Record, manifest: Manifest) -> Figures:
 
 
 def _stages(
-    state: Ingredients, goal: Ingredients, value: Callable[[Ingredients], Figures]
+    state: Ingredients, goal: Ingredients, value: Callable[[Ingredients], Valuation]
 ) -> Iterator[tuple[str, Figures]]:
     """The figures after each change. The first stage is the earlier version under the code that is running."""
-    figures = value(state)
-    yield CODE, figures
+    now = value(state)
+    yield CODE, now.figures
     waiting = list(_changes(state, goal))
     while waiting:
-        valuable = (change for change in waiting if value(change.apply(state)).keys() >= figures.keys())
-        change = next(valuable, waiting[0])
+        change = _next([each for each in waiting if each.from_year <= state.year], state, now, value)
         waiting.remove(change)
         state = change.apply(state)
-        figures = value(state)
-        yield change.cause, figures
+        now = value(state)
+        yield change.cause, now.figures
+
+
+def _next(
+    changes: list[Change], state: Ingredients, now: Valuation, value: Callable[[Ingredients], Valuation]
+) -> Change:
+    def loses_nothing(change: Change) -> bool:
+        return value(change.apply(state)).figures.keys() >= now.figures.keys()
+
+    if mending := _blamed(changes, now.problems, state):
+        return mending[0]
+    first, *others = changes
+    tried = first.apply(state)
+    needed = _blamed(others, value(tried).problems, tried)
+    return next(filter(loses_nothing, [first, *(needed or others)]), first)
+
+
+def _blamed(changes: list[Change], problems: Sequence[Problem], state: Ingredients) -> list[Change]:
+    """Those of the inputs and settings that the problems name."""
+    inputs = {file.name: name for name, files in state.files.items() for file in files}
+    places = {inputs.get(place, place) for each in problems if (place := each.setting or each.file or "")}
+    places = {place.removeprefix("inputs.") for place in places}
+    return [
+        change
+        for change in changes
+        if any(place == change.cause or ("." in change.cause and is_under(place, change.cause)) for place in places)
+    ]
 
 
 def _effects(name: str, value: float, stages: list[tuple[str, Figures]], could_move: Callable[[str], bool]) -> Figures:
@@ -95,14 +128,12 @@ def _could_move(record: Record, versions: list[Manifest], figure: str) -> Callab
     return lambda cause: cause in {CODE, YEAR, PREVIOUS, *inputs} or any(is_under(key, cause) for key in keys)
 
 
-def _figures(workspace: Workspace, producers: set[str], names: list[str], ingredients: Ingredients) -> Figures:
-    """Those that can be calculated: half-way between two versions, some model may refuse its inputs."""
+def _valuation(workspace: Workspace, producers: set[str], names: list[str], ingredients: Ingredients) -> Valuation:
     execution = Execution(ingredients.plan(only=producers), workspace)
     with suppress(InputError):
         execution.perform_all()
-    if not any(step.figures for step in execution.done.values()):
-        return {}
-    return {name: value for name, value in execution.table("key_figures")["figure", "value"].rows() if name in names}
+    figures = execution.key_figures().filter(pl.col("figure").is_in(names))
+    return Valuation(dict(figures["figure", "value"].rows()), execution.problems)
 
 
 def _as_known(ingredients: Ingredients) -> Ingredients:
@@ -119,47 +150,42 @@ def _changes(start: Ingredients, goal: Ingredients) -> Iterator[Change]:
     for name in sorted(before.keys() | after.keys()):
         if (before.get(name), start.files.get(name)) != (after.get(name), goal.files.get(name)):
             yield Change(name, partial(_with_input, name, goal))
-    for path, value in _differing(start.document, goal.document, ()):
-        if path[0] not in ("inputs", "project"):
-            key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)[1:]
-            yield Change(key, partial(_with_setting, path, value))
+    for place, value in _differing(start.document, goal.document, ()):
+        if place[0] not in ("inputs", "project"):
+            yield Change(key_of(place), partial(_with_setting, place, value), _latest_entry(value))
 
 
-def _differing(before: Any, after: Any, path: Path) -> Iterator[tuple[Path, Any]]:
+def _latest_entry(written: Any) -> int:
+    """The year from which all the dated entries in a part of the project file have come into force."""
+    if entries := entries_of(written):
+        return max(max(entry.get("from", 0), _latest_entry(entry.get("value"))) for entry in entries)
+    return max((_latest_entry(item) for _, item in children("", written)), default=0) if is_nested(written) else 0
+
+
+def _differing(before: Any, after: Any, place: Place) -> Iterator[tuple[Place, Any]]:
     """The places where two project files differ. A dated history is one place, and so is a list of values."""
     if before == after:
         return
     if not (entries_of(before) or entries_of(after)):
         if isinstance(before, dict) and isinstance(after, dict):
             for name in sorted(before.keys() | after.keys()):
-                yield from _differing(before.get(name, _ABSENT), after.get(name, _ABSENT), (*path, name))
+                yield from _differing(before.get(name, ABSENT), after.get(name, ABSENT), (*place, name))
             return
         lists = isinstance(before, list) and isinstance(after, list) and len(before) == len(after)
         if lists and all(isinstance(item, dict) for item in before + after):
             for index, pair in enumerate(zip(before, after, strict=True)):
-                yield from _differing(*pair, (*path, index))
+                yield from _differing(*pair, (*place, index))
             return
-    yield path, after
+    yield place, after
 
 
 def _with_input(name: str, goal: Ingredients, state: Ingredients) -> Ingredients:
     """The files, with the options for reading them."""
     files = {key: files for key, files in {**state.files, name: goal.files.get(name)}.items() if files}
     return replace(
-        _with_setting(("inputs", name), goal.document.get("inputs", {}).get(name, _ABSENT), state), files=files
+        _with_setting(("inputs", name), goal.document.get("inputs", {}).get(name, ABSENT), state), files=files
     )
 
 
-def _with_setting(path: Path, value: Any, state: Ingredients) -> Ingredients:
-    return replace(state, document=_replaced(state.document, path, value))
-
-
-def _replaced(holder: Any, path: Path, value: Any) -> Any:
-    copy, place = holder.copy(), path[0]
-    if path[1:]:
-        copy[place] = _replaced(copy[place] if isinstance(place, int) else copy.get(place, {}), path[1:], value)
-    elif value is _ABSENT:
-        copy.pop(place, None)
-    else:
-        copy[place] = value
-    return copy
+def _with_setting(place: Place, value: Any, state: Ingredients) -> Ingredients:
+    return replace(state, document=replaced(state.document, place, value))

@@ -1,11 +1,11 @@
 """A backfill on Dask. A whole year is one task: its worker reads the inputs and publishes, so no rows travel."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, TypeVar
 from urllib.parse import urlsplit
 
 import dask.config
@@ -14,7 +14,6 @@ from prefect.settings import get_current_settings
 from prefect_dask.task_runners import DaskTaskRunner
 
 from engine.fingerprints import running_code
-from flows.backfilling import Backfill, YearDone
 from flows.orchestration.environment import LOOPBACK
 from flows.orchestration.redaction import revealing
 from flows.orchestration.server import is_own_server
@@ -24,6 +23,19 @@ from schemas.problems import PROJECT_FILE, ImpersonalError
 from warehouse.manifest import Code
 
 SECONDS_TO_CONNECT = 10
+T = TypeVar("T")
+
+
+class Years(Protocol[T]):
+    """What is handed out: years that become ready as others are done."""
+
+    folder: Path
+    waiting: list[int]
+
+    def ready(self) -> Iterator[int]: ...
+    def work_for(self, year: int) -> Callable[[], T]: ...
+    def attempt(self, year: int, work: Callable[[], T]) -> None: ...
+    def tell(self, doing: str) -> None: ...
 
 
 class PrefectDefaults(distributed.WorkerPlugin):
@@ -33,7 +45,7 @@ class PrefectDefaults(distributed.WorkerPlugin):
     idempotent = True
 
 
-def on_dask(backfill: Backfill, workers: int | None, scheduler: str | None) -> None:
+def on_dask(backfill: Years[T], workers: int | None, scheduler: str | None) -> None:
     """To be called inside a flow."""
     backfill.tell("starting Dask")
     runner = _on_cluster(scheduler) if scheduler else _on_this_machine(min(workers or 1, len(backfill.waiting)))
@@ -48,7 +60,7 @@ def on_dask(backfill: Backfill, workers: int | None, scheduler: str | None) -> N
             raise ImpersonalError("The Dask scheduler stopped answering. Run the backfill again to resume.") from None
 
 
-def _hand_out(backfill: Backfill, runner: DaskTaskRunner) -> None:
+def _hand_out(backfill: Years[T], runner: DaskTaskRunner) -> None:
     years: dict[distributed.Future[Any], int] = {}
     finishing = distributed.as_completed(loop=runner.client.loop)  # type: ignore[no-untyped-call]
 
@@ -94,7 +106,7 @@ def _connected(runner: DaskTaskRunner, scheduler: str | None) -> distributed.Cli
     return client
 
 
-def _on_a_worker(work: Callable[[], YearDone], folder: Path, code: Code) -> YearDone:
+def _on_a_worker(work: Callable[[], T], folder: Path, code: Code) -> T:
     if not (folder / PROJECT_FILE).is_file():
         raise ImpersonalError(f"A Dask worker does not see {folder}. Every worker needs the project at that path.")
     if running_code() != code:
@@ -102,10 +114,9 @@ def _on_a_worker(work: Callable[[], YearDone], folder: Path, code: Code) -> Year
     return work()
 
 
-def _result(future: "distributed.Future[Any]") -> YearDone:
+def _result(future: "distributed.Future[Any]") -> Any:
     try:
         state = future.result()
     except distributed.KilledWorker:
         raise ImpersonalError("Its Dask worker died, perhaps for lack of memory. Try fewer workers.") from None
-    done: YearDone = revealing(state.result).value
-    return done
+    return revealing(state.result).value

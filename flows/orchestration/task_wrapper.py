@@ -13,7 +13,7 @@ from prefect.cache_policies import NO_CACHE
 from engine.execution import Execution
 from engine.step import Step
 from flows.orchestration.redaction import impersonal, redacting, revealing
-from flows.runner import Progress, Runner
+from flows.orchestration.runner import Progress, Runner
 
 P = ParamSpec("P")
 T = TypeVar("T")

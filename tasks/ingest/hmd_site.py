@@ -47,21 +47,17 @@ class Session:
         self._client = client
 
     def log_in(self, account: Account) -> None:
-        """The site answers a wrong password with its login page and status 200, so the cookie decides."""
+        """The site answers a wrong password with its login page and status 200, so only a download tells."""
         page, form = self._request("GET", _LOGIN), _LoginForm()
         form.feed(page.text)
         if not form.token:
             raise ImpersonalError(f"HMD's login page is not as expected (status {page.status_code}). {_BY_HAND}")
         self._request("POST", _LOGIN, {"Email": account.email, "Password": account.password, _TOKEN: form.token})
-        if not any(cookie.name == "Authorization" and cookie.value for cookie in self._client.cookies.jar):
-            raise ImpersonalError("The login to HMD failed. Check HMD_EMAIL and HMD_PASSWORD.")
 
     def download(self, country: str, name: str) -> bytes:
         answer = self._request("GET", f"/File/GetDocument/hmd.v6/{country}/STATS/{name}")
-        if answer.status_code in (401, 403) or answer.url.path.endswith(_LOGIN):
-            raise ImpersonalError(
-                f"The login to HMD failed: it was not accepted for {name}. Check your account in a browser."
-            )
+        if answer.status_code in (401, 403) or answer.url.path.endswith(_LOGIN) or _TOKEN.encode() in answer.content:
+            raise ImpersonalError("The login to HMD failed. Check HMD_EMAIL and HMD_PASSWORD.")
         if not answer.is_success:
             raise ImpersonalError(f"HMD has no {name} for {country} (status {answer.status_code}). Check the code.")
         return answer.content

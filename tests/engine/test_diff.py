@@ -1,5 +1,6 @@
 from datetime import date
 
+import polars as pl
 import pytest
 from scratch import CLAIMS
 
@@ -44,6 +45,19 @@ def test_between_years_a_dated_assumption_is_its_own_cause(project):
     assert list(moved) == ["valuation year", "annuities", "annuities.discount_rate"]
     assert moved["valuation year"] < 0 < moved["annuities"]
     assert effects(project, "2013.1", "2012.1") == {cause: -effect for cause, effect in moved.items()}
+
+
+def test_dated_entries_are_causes_of_their_own_though_the_year_cannot_move_without_its_curve(project):
+    dated = 'discount_rate = "yield_curve"\nindexation = [{ from = 2000, value = 0.01 }, { from = 2013, value = 0.02 }]'
+    project.with_annuities(settings=dated).edit("vastuu.toml", "[inputs]", '[inputs]\nyield_curve = "{year}.csv"')
+    project.edit("vastuu.toml", "5e-5", "[{ from = 2000, value = 5e-5 }, { from = 2013, value = 4e-5 }]")
+    for year, rate in ((2012, 0.03), (2013, 0.02)):
+        curve = pl.DataFrame({"date": date(year, 12, 31), "maturity": range(1, 101), "rate": rate})
+        project.write(f"{year}.csv", curve).run(year)
+    moved = effects(project, "2012.1", "2013.1")
+    assert list(moved) == ["valuation year + yield_curve", "annuities.indexation", "mortality.tariff.a"]
+    held = project.api.what_if(year=2013, settings={"mortality.tariff.a": 5e-5}).filter(figure="annuity_reserve")
+    assert moved["mortality.tariff.a"] == pytest.approx(-held["change"].item())
 
 
 def test_a_change_that_cannot_be_valued_yet_waits_for_the_one_that_it_needs(project):

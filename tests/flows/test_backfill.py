@@ -9,7 +9,7 @@ from scratch import CLAIMS, TARIFF, Scratch
 from engine.catalogue import Model
 from engine.step import Figure, Outcome, Step
 from flows.backfilling import Backfill
-from flows.runner import Runner
+from flows.orchestration.runner import Runner
 from schemas.section import Section
 from schemas.table import KeyFigures
 from tasks.catalogue import catalogue

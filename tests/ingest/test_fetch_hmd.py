@@ -64,7 +64,7 @@ def test_a_wrong_password_is_a_failed_login_and_is_not_tried_again(project, fetc
     monkeypatch.setenv("HMD_PASSWORD", "wrong-7731")
     answer = fetch()
     assert (answer.status, answer.err) == (1, "The login to HMD failed. Check HMD_EMAIL and HMD_PASSWORD.\n")
-    assert site.requests == ["GET Login", "POST Login"]
+    assert site.requests == ["GET Login", "POST Login", f"GET {DEATHS}", "GET Login"]
 
 
 def test_without_an_account_nothing_is_asked(fetch, site, monkeypatch):
@@ -100,7 +100,7 @@ def test_a_lasting_fault_in_the_second_file_adds_nothing(project, fetch, site, f
 @pytest.mark.parametrize(
     ("spoil", "told"),
     [
-        (lambda data: LOGIN_PAGE.encode(), "this is a web page"),
+        (lambda data: LOGIN_PAGE.encode(), "The login to HMD failed"),
         (lambda data: data[:-5000], "The download is damaged"),
         (lambda data: data.replace(b"17 Mar 2025", b"18 Mar 2025"), "releases are never mixed"),
     ],

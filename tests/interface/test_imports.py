@@ -3,6 +3,8 @@ import subprocess
 import sys
 from importlib.metadata import version
 
+import pytest
+
 WATCH = """
 import sys
 from vastuu.cli import main
@@ -34,3 +36,10 @@ def test_prefect_is_imported_quietly_by_a_user_who_has_never_run_it(tmp_path):
     )
     assert (done.returncode, done.stderr) == (0, b"")
     assert (tmp_path / ".vastuu-prefect" / version("prefect")).is_dir()
+
+
+@pytest.mark.parametrize("name", ["tasks", "schemas", "engine"])
+def test_a_users_own_module_that_hides_one_of_ours_is_named(tmp_path, name):
+    (tmp_path / f"{name}.py").write_text("raise SystemExit('it was run')")
+    done = subprocess.run([sys.executable, "-c", "import vastuu"], cwd=tmp_path, capture_output=True, text=True)
+    assert f"{name}.py hides the package" in done.stderr

@@ -1,7 +1,6 @@
 """How a flow's work gets done. The flows are written once, so that they give the same with Prefect and without."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import ParamSpec, TypeVar
 
 import polars as pl
@@ -16,7 +15,7 @@ Progress = Callable[[str, int, int], None]  # what is being done, steps finished
 
 
 class Runner:
-    """Does the work at once, in this process. `flows.orchestration.task_wrapper` has the one that tells Prefect."""
+    """Does the work at once, in this process. `task_wrapper` has the one that tells Prefect."""
 
     def __init__(self, progress: Progress = lambda *_: None) -> None:
         self.progress = progress
@@ -42,17 +41,3 @@ class Runner:
                 self.step(execution, step)
             except InputError as error:
                 execution.problems += error.problems
-
-
-@contextmanager
-def runner_for(direct: bool, progress: Progress) -> Iterator[Runner]:
-    if direct:
-        yield Runner(progress)
-        return
-    from flows.orchestration.server import prefect_server
-
-    progress("starting Prefect", 0, 0)
-    with prefect_server():
-        from flows.orchestration.task_wrapper import PrefectRunner
-
-        yield PrefectRunner(progress)

@@ -6,7 +6,6 @@ Arrays are [year, age], for one sex.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize.elementwise import bracket_root, find_root
 from scipy.special import kl_div
 
 from actuarial.arrays import Floats, Ints
@@ -85,6 +84,7 @@ def deviance(deaths: Floats, exposure: Floats, rates: Floats) -> float:
 
 def match_life_expectancy(fit: Fit, observed: Floats) -> Fit:
     """Lee and Miller's k: in each year, that at which the years lived over the fitted ages are those observed."""
+    from scipy.optimize.elementwise import bracket_root, find_root
 
     def surplus(k: Floats, target: Floats) -> Floats:
         return years_lived(death_probability(np.exp(fit.a + fit.b * k[..., None]))) - target

@@ -1,14 +1,16 @@
 """Trend-adjusted mortality: the recent level, falling at the moving average of its own rates of improvement.
 
-Arrays are [..., year, age].
+Frames have `q` by `sex`, `year` and `age`, in that order. The recursions are on arrays [..., year, age].
 """
 
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from actuarial.arrays import Floats, Ints
 from actuarial.errors import ModelError
+from actuarial.sums import ordered_sum
 
 
 class Pooled(NamedTuple):
@@ -17,15 +19,22 @@ class Pooled(NamedTuple):
     oldest: Ints
 
 
-def starting_level(observed: Floats, level_years: int) -> Floats:
-    """q(T) = the mean of the last observed years."""
-    return np.asarray(observed[..., -level_years:, :].mean(axis=-2))
+def level_and_improvements(observed: pl.DataFrame, level_years: int, trend_years: int, span_years: int) -> pl.DataFrame:
+    """The last `trend_years` of the rows, with the `level` of each sex and age, and each year's `improvement`.
 
+        q(T) = the mean q of the last `level_years`,    X(t) = 1 − (q(t)/q(t − span))^(1/span)
 
-def observed_improvements(observed: Floats, trend_years: int, span_years: int) -> Floats:
-    """X(t) = 1 − (q(t)/q(t − span))^(1/span), for the last `trend_years` observed years."""
-    ratio = observed[..., span_years:, :] / observed[..., :-span_years, :]
-    return np.asarray(1 - ratio[..., -trend_years:, :] ** (1 / span_years))
+    A year whose q is empty is bridged at a constant improvement.
+    """
+    q, year = pl.col("q"), pl.col("year")
+    return (
+        observed.with_columns(q.fill_null(q.log().interpolate().exp()).over("sex", "age"))
+        .with_columns(
+            level=ordered_sum(q.tail(level_years)).over("sex", "age") / level_years,
+            improvement=1 - (q / q.shift(span_years)).over("sex", "age") ** (1 / span_years),
+        )
+        .filter(year > year.max() - trend_years)
+    )
 
 
 def future_improvements(past: Floats, years: int) -> Floats:
@@ -43,13 +52,6 @@ def project(level: Floats, improvements: Floats) -> Floats:
     for x in np.moveaxis(improvements, -2, 0):
         q.append(np.clip((1 - x) * q[-1], 0, 1))
     return np.stack(q, axis=-2)
-
-
-def bridge(observed: Floats, years: Ints) -> Floats:
-    """q[year, age] for every year from the first of `years` to the last: gaps are filled at a constant improvement."""
-    place = np.interp(np.arange(years[0], years[-1] + 1), years, np.arange(len(years)))
-    before, after = observed[np.floor(place).astype(np.int64)], observed[np.ceil(place).astype(np.int64)]
-    return np.asarray(before * (after / before) ** (place % 1)[:, None])
 
 
 def pool_zeros(observed: Floats) -> Pooled:

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from actuarial.arrays import SEXES, from_grid, to_grid
+from actuarial.arrays import SEXES
 from actuarial.mortality.life_table import FIRST_OLD_AGE
 from actuarial.mortality.old_ages import extended_life_table
 from engine.step import Outcome, ReceivedFile
@@ -23,9 +23,9 @@ def read_statfin(file: ReceivedFile, year: int) -> tuple[Outcome, int]:
     """The life tables up to the valuation year, and the file's own last year."""
     cells, last_year = until(year, read_statistics(file, ["Year", "Sex", "Age", STATFIN_PROBABILITY], _AGAIN))
     rows = _rows(cells.where(cells.text["Sex"].str.to_lowercase().ne_missing("total")))
-    q = to_grid(rows.filter(pl.col("Age") < LAST_AGE), ["Sex", "Year", "Age"], STATFIN_PROBABILITY) / 1000
-    axes = {"sex": SEXES, "year": rows["Year"].unique().sort().to_list(), "age": range(OPEN_AGE + 1)}
-    frame = from_grid(axes, **extended_life_table(q, OPEN_AGE)._asdict())
+    given = rows.filter(pl.col("Age") < LAST_AGE)
+    published = given.select(sex="Sex", year="Year", age="Age", qx=pl.col(STATFIN_PROBABILITY) / 1000)
+    frame = extended_life_table(published, OPEN_AGE)
     note = "The death probabilities are the published ones, per mille; rates and life expectancies follow from them."
     warning = (
         f"{file.name} has no death probabilities from age {LAST_AGE}. "

@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from actuarial.arrays import SEXES, from_grid, to_grid
 from actuarial.mortality.life_table import FIRST_OLD_AGE, period_life_table
 from engine.catalogue import Input
 from engine.step import Outcome
@@ -45,6 +44,4 @@ def life_tables(hmd: pl.DataFrame, first_year: int | None, year: int) -> Outcome
         )
     if not has_counts:
         return Outcome({LifeTables: usable}, notes=["The life tables are the published ones."], warnings=warnings)
-    table = period_life_table(*(to_grid(usable, Hmd.key(), name) for name in ("deaths", "exposure")))
-    frame = from_grid({"sex": SEXES, "year": years, "age": range(table.qx.shape[-1])}, **table._asdict())
-    return Outcome({LifeTables: frame}, warnings=warnings)
+    return Outcome({LifeTables: period_life_table(usable)}, warnings=warnings)

@@ -28,8 +28,9 @@ def test_the_studys_twelve_means_come_out_from_odds(project, shared):
     project.with_case(shared, "finland-2012").run(2012)
     q = to_grid(project.table("life_tables"), ["sex", "year", "age"], "qx")[:, -25:, :101]
     odds = np.stack([moving_average.pool_zeros(each / (1 - each)).q for each in q])
-    future = moving_average.future_improvements(moving_average.observed_improvements(odds, 15, 10), 70)
-    central = Mortality(moving_average.project(moving_average.starting_level(odds, 5), future), 2012)
+    improvements = 1 - (odds[:, 10:] / odds[:, :-10]) ** 0.1
+    future = moving_average.future_improvements(improvements, 70)
+    central = Mortality(moving_average.project(odds[:, -5:].mean(axis=1), future), 2012)
     claims = Claims(np.tile([0, 1], 3), np.repeat([40, 60, 80], 2), np.full(6, 8500.0), np.full(6, 7000.0))
     scenarios = Scenarios(ShockedTrend(central, 2012, sigma=0.01, window=15), 2012, 10_000, seed=1, level_spread=0.1)
     for rate, published in STUDY.items():

@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from actuarial.arrays import to_grid
+from actuarial.arrays import from_grid, to_grid
 from actuarial.mortality.life_table import period_life_table
 from actuarial.mortality.old_ages import extended_life_table
 from engine.run import Run
@@ -205,8 +205,7 @@ def test_statistics_finlands_table_agrees_with_its_own_expectancies_and_with_hmd
         abs(ours[..., :91] - to_grid(published, ["Sex", "Year", "Age"], published.columns[-1])[..., :91]).max() < 0.03
     )
     counts = load(shared / "data", "hmd/FIN")[1].tables[Hmd].filter(pl.col("year") >= 2000)
-    hmd = period_life_table(*(to_grid(counts, Hmd.key(), each) for each in ("deaths", "exposure")))
-    assert abs(ours - hmd.ex)[..., 100].max() < 0.05
+    assert abs(ours - to_grid(period_life_table(counts), Hmd.key(), "ex"))[..., 100].max() < 0.05
     assert "no death probabilities from age 100" in outcome.warnings[-1]
 
 
@@ -221,6 +220,7 @@ def test_a_partial_export_is_refused(project, shared, pattern, told):
 
 def test_a_table_that_follows_kannistos_curve_is_carried_on_along_it():
     m = np.broadcast_to(1 / (1 + np.exp(12 - 0.115 * (np.arange(111) + 0.5))), (2, 1, 111))
-    table = extended_life_table((m / (1 + m / 2))[..., :100], 110)
-    np.testing.assert_allclose(table.mx[..., 1:], m[..., 1:], rtol=1e-6)
-    assert (table.qx[..., -1] == 1).all()
+    axes = {"sex": ["female", "male"], "year": [2000], "age": range(100)}
+    table = extended_life_table(from_grid(axes, qx=(m / (1 + m / 2))[..., :100]), 110)
+    np.testing.assert_allclose(to_grid(table, Hmd.key(), "mx")[..., 1:], m[..., 1:], rtol=1e-6)
+    assert (table.filter(age=110)["qx"] == 1).all()

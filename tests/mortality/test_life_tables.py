@@ -3,7 +3,9 @@ import polars as pl
 import pytest
 from scipy.special import expit
 
-from actuarial.mortality.life_table import kannisto, period_life_table
+from actuarial.arrays import SEXES, from_grid
+from actuarial.mortality.kannisto import kannisto
+from actuarial.mortality.life_table import period_life_table
 
 
 def basis(folder, first_year):
@@ -49,6 +51,16 @@ def test_the_old_age_fit_recovers_a_logistic_curve_and_never_slopes_down():
     assert kannisto(exposure * falling, exposure)[0] == pytest.approx(np.full(31, falling.mean()))
 
 
+def table_of(rate):
+    counts = from_grid({"sex": SEXES, "year": [2000, 2001], "age": range(111)}, deaths=1e5 * rate, exposure=1e5)
+    return period_life_table(counts)
+
+
 def test_a_constant_death_rate_gives_its_inverse_as_the_life_expectancy():
-    exposure = np.full((2, 1, 111), 1e5)
-    assert period_life_table(0.05 * exposure, exposure).ex == pytest.approx(np.full_like(exposure, 20), rel=1e-5)
+    assert table_of(0.05)["ex"].to_numpy() == pytest.approx(20, rel=1e-5)
+
+
+def test_the_ages_after_a_certain_death_keep_their_own_life_expectancy():
+    table = table_of(np.where(np.arange(111) == 70, 3, 0.05))
+    assert table.filter(age=70)["ex"].to_list() == [0.5] * 4
+    assert table.filter(pl.col("age") > 70)["ex"].to_numpy() == pytest.approx(20, rel=1e-5)

@@ -1,19 +1,19 @@
 import numpy as np
 import pytest
 
+from actuarial.arrays import from_grid, to_grid
 from actuarial.mortality import moving_average
 
 
-def test_a_steady_improvement_carries_on():
+@pytest.mark.parametrize("left_out", [[], [3, 20, 21, 22]])
+def test_a_steady_improvement_carries_on_whichever_years_are_bridged(left_out):
     observed = np.array([0.01, 0.2]) * 0.98 ** np.arange(25)[:, None]
-    past = moving_average.observed_improvements(observed, 15, 10)
-    q = moving_average.project(moving_average.starting_level(observed, 5), moving_average.future_improvements(past, 30))
+    given = np.where(np.isin(np.arange(25), left_out)[:, None], np.nan, observed)
+    rows = from_grid({"sex": ["male"], "year": range(25), "age": [0, 1]}, q=given).fill_nan(None)
+    rows = moving_average.level_and_improvements(rows, 5, 15, 10)
+    level, past = (to_grid(rows, ["year", "age"], column) for column in ("level", "improvement"))
+    q = moving_average.project(level[0], moving_average.future_improvements(past, 30))
     assert q[30] == pytest.approx(observed[-5:].mean(axis=0) * 0.98**30)
-
-
-def test_years_left_out_of_a_steady_improvement_are_bridged_exactly():
-    observed, kept = np.array([0.01, 1]) * np.array([0.9, 1]) ** np.arange(7)[:, None], np.array([0, 1, 5, 6])
-    assert moving_average.bridge(observed[kept], 2000 + kept) == pytest.approx(observed)
 
 
 def test_rising_mortality_stops_at_one():

@@ -1,4 +1,4 @@
-"""What five million claims add to a whole `vastuu run`, against valuing them claim by claim in NumPy and no more.
+"""What five million claims add to a whole `vastuu run --direct`, against valuing them claim by claim in NumPy alone.
 
 The run hashes, reads, validates, values, stores and reports. The NumPy valuation starts from arrays in memory, and
 walks every claim through the years with no grouping. It must arrive at the same reserve.
@@ -58,10 +58,12 @@ def write_project(folder: Path, count: int) -> Path:
     return folder
 
 
-def first_run(folder: Path) -> float:
+def first_run(folder: Path, direct: bool = True) -> float:
     """Seconds that the command takes in a project with no versions."""
-    shutil.rmtree(folder / "record", ignore_errors=True)
+    for made in ("record", "reports", ".vastuu"):
+        shutil.rmtree(folder / made, ignore_errors=True)
     command = [sys.executable, "-m", "vastuu", "run", "--year", str(YEAR), "--project", str(folder)]
+    command += ["--direct"] * direct
     return seconds(lambda: subprocess.run(command, check=True, capture_output=True), repeats=1)
 
 
@@ -78,7 +80,6 @@ def claim_by_claim(q: np.ndarray, sex: np.ndarray, age: np.ndarray, before: np.n
 def main(scratch: Path) -> None:
     targets = Targets()
     folders = [write_project(scratch / str(count), count) for count in (FEW, MANY // 10, MANY)]
-    first_run(folders[0])  # sets up Prefect's home
     few, tenth, many = np.min([[first_run(folder) for folder in folders] for _ in range(3)], axis=0)
     print(f"A run takes {few:.1f} s with {FEW} claims, {tenth:.1f} s with {MANY // 10:,}, {many:.1f} s with {MANY:,}.")
     if not few < tenth < many:
@@ -96,9 +97,9 @@ def main(scratch: Path) -> None:
     ours = project.table("key_figures", year=YEAR).filter(figure="annuity_reserve")["value"].item()
 
     targets.at_most("relative difference of the two reserves", abs(ours / reserves[0] - 1), 1e-12)
-    targets.at_most(f"time added ({many - few:.1f} s) over NumPy's ({alone:.1f} s)", (many - few) / alone, 0.75)
+    targets.at_most(f"time added ({many - few:.1f} s) over NumPy's ({alone:.1f} s)", (many - few) / alone, 0.5)
     targets.at_most("time added by ten times the claims", (many - few) / (tenth - few), 12)
-    targets.at_most("gigabytes of the largest run", peak_gigabytes(of_children=True), 3)
+    targets.at_most("gigabytes of the largest run", peak_gigabytes(of_children=True), 2)
     targets.finish()
 
 

@@ -1,14 +1,15 @@
 """Transitions between states: the settings."""
 
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from schemas.section import Section, Year
+from schemas.period import Period
+from schemas.section import Year
 from schemas.transitions.adjustments import AnyAdjustment
 
 
-class IntensitySettings(Section):
+class IntensitySettings(Period):
     """Transition probabilities and intensities from the company's experience."""
 
     exposure: Literal["initial", "central"]
@@ -19,9 +20,3 @@ class IntensitySettings(Section):
     """Last year to pool. By default, the last that was observed."""
     adjustments: list[AnyAdjustment] = Field(default_factory=list)
     """Applied to the probabilities in the order listed."""
-
-    @model_validator(mode="after")
-    def _years_in_order(self) -> Self:
-        if self.first_year and self.last_year and self.first_year > self.last_year:
-            raise ValueError(f"first_year {self.first_year} is after last_year {self.last_year}. Correct one of them")
-        return self

@@ -46,10 +46,3 @@ def binomial_share(events: Floats, trials: Floats) -> Estimate:
     lower = np.where(events > 0, betaincinv(events, np.maximum(trials - events, 0) + 1, TAIL), 0)
     upper = np.where(events < trials, betaincinv(events + 1, trials - events, 1 - TAIL), 1)
     return Estimate(np.minimum(events / trials, 1), lower, upper)
-
-
-def added(terms: Estimate) -> Estimate:
-    """The sum of independent estimates along the last axis: the distances to their limits add in squares."""
-    value = terms.value.sum(axis=-1)
-    below, above = (np.sqrt(((limit - terms.value) ** 2).sum(axis=-1)) for limit in (terms.lower, terms.upper))
-    return Estimate(value, np.maximum(value - below, 0), value + above)

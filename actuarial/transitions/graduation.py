@@ -1,7 +1,6 @@
 """Whittaker-Henderson smoothing of rates by age."""
 
 import numpy as np
-from scipy.linalg import solveh_banded
 from scipy.special import kl_div, ndtri
 
 from actuarial.arrays import Floats
@@ -17,8 +16,11 @@ def whittaker_henderson(events: Floats, exposure: Floats, smoothness: float, ord
     On the log scale no rate can turn negative, and ages without events or exposure need no special care. The limits
     are those of a normal log r with variance (W + penalty)⁻¹, where W holds the expected events.
     """
+    from scipy.linalg import solveh_banded  # slow to import, and most runs smooth nothing
+
     if np.count_nonzero(events) <= order:
-        raise ModelError(f"smoothing needs events at {order + 1} ages or more.", "Widen its ages, or pool more years.")
+        remedy = "Widen its ages, pool more years, or give it the other sex alone."
+        raise ModelError(f"smoothing needs events at {order + 1} ages or more.", remedy)
     identity = np.eye(len(events))
     differences = np.diff(identity, order, axis=0)
     penalty = smoothness * np.einsum("ki,kj->ij", differences, differences)

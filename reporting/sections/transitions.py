@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from actuarial.sums import ordered_sum
 from reporting.blocks import AGE, Axis, Chart, Line, Listing, Mark, Topic
 from reporting.published import Published
 from reporting.shaping import SEX_COLOURS, groups
@@ -17,22 +18,24 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
     seen = table.filter((pl.col("events") + pl.col("probability")).sum().over("move") > 0).sort(
         "from_state", "to_state", "sex", "age"
     )
-    panels = {name: list(_marks(rows)) for name, rows in groups(seen, "move").items()}
+    ample = pl.col("exposure") >= 1  # an event in a few days would set the scale of the whole panel
+    panels = {name: list(_marks(rows)) for name, rows in groups(seen.filter(ample | ~ample.any()), "move").items()}
     yield Chart(
         "Intensities, crude and adjusted",
         AGE,
         Axis("Intensity a year", "fraction", from_zero=True),
         panels,
+        "Ages with an exposure below 1 are left out." if 0 < seen.filter(ample).height < seen.height else "",
         same_scale=False,
     )
 
-    exposure = pl.col("exposure")
+    exposure, grossed_up = pl.col("exposure"), pl.col("adjusted_exposure")
     summary = seen.group_by("move", maintain_order=True).agg(
-        exposure.sum().round(),
-        pl.col("events").sum().round(),
+        ordered_sum(exposure).round(),
+        ordered_sum(pl.col("events")).round(),
         ages=pl.format("{}–{}", pl.col("age").min(), pl.col("age").max()),
-        crude=(exposure * pl.col("crude_probability")).sum() / exposure.sum(),
-        adjusted=(exposure * pl.col("probability")).sum() / exposure.sum(),
+        crude=ordered_sum(exposure * pl.col("crude_probability")) / ordered_sum(exposure),
+        adjusted=ordered_sum(grossed_up * pl.col("probability")) / ordered_sum(grossed_up),
     )
     yield Listing(
         "The pooled experience",

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from schemas.rate_tables import no_repeats
 from schemas.section import Age, AgeRange, Section, Sex, Share
-from schemas.table import STATES, InputTable, Rule, Table, age_column, column, sex_column
+from schemas.table import SEXES, STATES, InputTable, Rule, Table, age_column, column, sex_column
 
 LIVING_STATES = STATES[:-1]
 
@@ -133,7 +133,7 @@ class ReferenceTransitions(InputTable):
     """Transition probabilities from elsewhere, at which the company's own can be capped."""
 
     name: str | None = column("Name of the table, where the file holds several", "text")
-    sex: str = sex_column()
+    sex: str | None = column("Sex; absent in a table for both", "text", isin=SEXES)
     age: int = age_column()
     from_state: str = column("State that is left", "text", isin=LIVING_STATES)
     to_state: str = column("State that is entered", "text", isin=STATES)
@@ -155,7 +155,7 @@ class TransitionAdjustments(Table):
     kind: str = column("Kind of adjustment", "text")
     transition: str = column("The transition adjusted; empty for a gross-up", "text", nullable=True)
     factor: float = column("The factor or share that was given or solved, if any", "number", ge=0, nullable=True)
-    rows_changed: int = column("Rows of `transition_intensities` whose probability it changed", "count", ge=0)
+    rows_changed: int = column("Rows of `transition_intensities` that it changed", "count", ge=0)
     moves_before: float = column("Expected moves of the transition, or all exits, in the pooled years", "count", ge=0)
     moves_after: float = column("The same after the adjustment", "count", ge=0)
     reason: str = column("Why it was made", "text", nullable=True)

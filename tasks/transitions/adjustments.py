@@ -3,18 +3,15 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 import polars as pl
 
-from actuarial.arrays import SEXES, Flags, Floats
-from actuarial.confidence import Estimate, added
+from actuarial.arrays import total
 from actuarial.errors import ModelError
-from actuarial.transitions import intensities as transitions
-from actuarial.transitions.graduation import whittaker_henderson
+from actuarial.transitions import adjustments as formulas
+from actuarial.transitions.intensities import CELL, FORCE, PROBABILITY, ROUNDING, all_exits, heads, total_force
 from engine.wording import spans
 from schemas.problems import InputError, Problem
 from schemas.rate_tables import table_named
-from schemas.table import STATES
 from schemas.transitions.adjustments import (
     AnyAdjustment,
     Cap,
@@ -25,136 +22,96 @@ from schemas.transitions.adjustments import (
     Smooth,
     TransitionAdjustments,
 )
-from schemas.transitions.tables import EXITS
-from tasks.transitions.cells import CELL, chosen_by, named
+from tasks.transitions.cells import chosen_by, named
 
 
 class Done(NamedTuple):
+    table: pl.DataFrame
     words: str
     factor: float | None = None
 
 
-class Probabilities:
-    """q[cell, exit] with its confidence limits, which start crude and change with each adjustment."""
+def adjusted(
+    crude: pl.DataFrame, adjustments: Sequence[AnyAdjustment], references: pl.DataFrame | None, central: bool
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The table after the adjustments, and the rows of `transition_adjustments`."""
+    head_count, account = heads(pl.col("adjusted_exposure"), central), []
+    table = crude.with_columns(adjusted_exposure="exposure", adjustments=pl.lit(None, pl.String))
+    table = table.with_columns(heads=head_count)
+    for number, adjustment in enumerate(adjustments, start=1):
+        setting = f"intensities.adjustments[{number}]"
+        if not (sexes := sorted(set(table.filter(chosen_by(adjustment))["sex"]))):
+            message = "it matches no row of the experience."
+            raise InputError(Problem(message, "Check its sex, ages and states.", setting=setting))
+        for sex in sexes:
+            rows = chosen_by(adjustment) & (pl.col("sex") == sex)
+            try:
+                done = _make(adjustment, table, rows, references, central, setting)
+            except ModelError as error:
+                raise InputError(Problem(f"for {sex}s, {error.message}", error.remedy, setting=setting)) from None
+            limits = pl.col("lower", "upper").clip(upper_bound=PROBABILITY.clip(1))
+            after = done.table.with_columns(limits, force=total_force(known=FORCE), heads=head_count)
+            table, entry = _accounted(adjustment, table, done._replace(table=after), rows)
+            account.append({"number": number, "sex": sex, **entry})
+        if too_many := named(table.filter(all_exits(PROBABILITY) > 1 + ROUNDING)):
+            message = f"it makes the exits add up to more than 1 at: {too_many}."
+            raise InputError(Problem(message, "Make it milder, or change its ages.", setting=setting))
+    return table, pl.DataFrame(account, schema=TransitionAdjustments.types())
 
-    def __init__(self, cells: pl.DataFrame, central: bool, references: pl.DataFrame | None) -> None:
-        self.cells, self.central, self.references = cells, central, references
-        self.ages, self.events = cells["age"].to_numpy(), cells.select(EXITS).to_numpy().astype(np.float64)
-        self.exposure: Floats = cells["exposure"].to_numpy().copy()
-        self.crude = transitions.crude_probabilities(self.events, self.exposure, central)
-        self.estimate: Floats = np.stack(self.crude)  # [value, lower or upper; cell; exit]
-        self.reasons = np.full(self.events.shape, "", dtype=object)
 
-    @property
-    def q(self) -> Floats:
-        return self.estimate[0, ...]
+def _make(
+    rule: AnyAdjustment, table: pl.DataFrame, rows: pl.Expr, references: pl.DataFrame | None, central: bool, key: str
+) -> Done:
+    match rule:
+        case GrossUp(factor=factor):
+            return Done(formulas.gross_up(table, rows, factor, central), f"exposure grossed up by {factor:g}", factor)
+        case Scale(factor=factor):
+            return Done(formulas.scale(table, rows, factor), f"scaled by {factor:g}", factor)
+        case Cap(reference_factor=factor):
+            assert references is not None
+            ceiling = factor * _reference(table, rows, table_named(references, rule.reference, f"{key}.reference"))
+            words = f"capped at {f'{factor:g} × ' * (factor != 1)}{rule.reference or 'the reference'}"
+            return Done(formulas.cap(table, rows, ceiling), words, factor)
+        case Move(to=to, share=share):
+            words = f"{100 * share:g}% of {rule.enters} moved to {to}"
+            return Done(formulas.move(table, rows, to, share), words, share)
+        case RaiseAgeLimit(age_limit=limit):
+            cohort, ages = rule.population == "cohort", set(table.filter(rows)["age"])
+            if cohort and (gaps := spans(set(range(min(ages), max(ages))) - ages)):
+                raise ModelError(f"a cohort cannot pass ages {gaps}, which have no exposure.", "Narrow the ages.")
+            factor = formulas.factor_at_age_limit(table, rows, limit, rule.together_with, cohort)
+            words = f"age limit raised to {limit}, with a factor of {factor:.4g} there"
+            return Done(formulas.raise_age_limit(table, rows, limit, factor), words, factor)
+        case Smooth():
+            return Done(formulas.smooth(table, rows, rule.smoothness, rule.order), "smoothed")
 
-    @property
-    def heads(self) -> Floats:
-        return transitions.heads(self.events, self.exposure, self.central)
 
-    def adjust(self, adjustments: Sequence[AnyAdjustment]) -> pl.DataFrame:
-        """Makes the adjustments, and gives the rows of `transition_adjustments`."""
-        account = []
-        for number, adjustment in enumerate(adjustments, start=1):
-            setting, chosen = f"intensities.adjustments[{number}]", chosen_by(adjustment, self.cells)
-            if not chosen.any():
-                message = "it matches no row of the experience."
-                raise InputError(Problem(message, "Check its ages and states.", setting=setting))
-            for sex in SEXES:
-                if (rows := chosen & (self.cells["sex"] == sex).to_numpy()).any():
-                    try:
-                        account.append({"number": number, "sex": sex, **self._make(adjustment, rows, setting)})
-                    except ModelError as error:
-                        raise InputError(
-                            Problem(f"for {sex}s, {error.message}", error.remedy, setting=setting)
-                        ) from None
-            if too_many := named(self.cells.filter(self.q.sum(axis=1) > 1 + transitions.ROUNDING)):
-                message = f"it makes the exits add up to more than 1 at: {too_many}."
-                raise InputError(Problem(message, "Make it milder, or change its ages.", setting=setting))
-        return pl.DataFrame(account, schema=TransitionAdjustments.types())
+def _reference(table: pl.DataFrame, rows: pl.Expr, reference: pl.DataFrame) -> pl.Series:
+    """The reference's probability beside each row. One without a sex is for both."""
+    key = [name for name in (*CELL, "to_state") if name in reference.columns]
+    beside = table.join(reference.select(*key, ceiling="probability"), key, "left", maintain_order="left")
+    if (lacking := beside.filter(rows, PROBABILITY > 0, pl.col("ceiling").is_null())).height:
+        transition = f"{lacking['from_state'][0]}->{lacking['to_state'][0]}"
+        remedy = "Add those rows to reference_transitions, or narrow the cap with ages or sex."
+        raise ModelError(f"the reference has no {transition} at ages {spans(lacking['age'])}.", remedy)
+    return beside["ceiling"]
 
-    def _make(self, adjustment: AnyAdjustment, rows: Flags, setting: str) -> dict[str, Any]:
-        before, heads_before = self.q.copy(), self.heads.copy()
-        exits = slice(None) if isinstance(adjustment, GrossUp) else STATES.index(adjustment.enters)
-        match adjustment:
-            case GrossUp():
-                done = self._gross_up(adjustment, rows)
-            case Scale():
-                self.estimate[:, rows, exits] *= adjustment.factor
-                done = Done(f"scaled by {adjustment.factor:g}", adjustment.factor)
-            case Cap():
-                done = self._cap(adjustment, rows, setting)
-            case Move():
-                done = self._move(adjustment, rows)
-            case RaiseAgeLimit():
-                done = self._raise_age_limit(adjustment, rows)
-            case Smooth():
-                done = self._smooth(adjustment, rows)
-        self.estimate.clip(max=np.maximum(self.q, 1), out=self.estimate)
-        changed = self.q != before
-        self.reasons[changed] += f"; {done.words}" + (f": {adjustment.reason}" if adjustment.reason else "")
-        return {
-            "kind": adjustment.kind,
-            "transition": None if isinstance(adjustment, GrossUp) else adjustment.transition,
-            "factor": done.factor,
-            "rows_changed": changed.sum(),
-            "moves_before": (heads_before[:, None] * before)[rows, exits].sum(),
-            "moves_after": (self.heads[:, None] * self.q)[rows, exits].sum(),
-            "reason": adjustment.reason,
-        }
 
-    def _gross_up(self, gross_up: GrossUp, rows: Flags) -> Done:
-        self.estimate[:, rows] *= transitions.gross_up(self.q[rows], gross_up.factor, self.central)[:, None]
-        self.exposure[rows] *= gross_up.factor
-        return Done(f"exposure grossed up by {gross_up.factor:g}", gross_up.factor)
-
-    def _cap(self, cap: Cap, rows: Flags, setting: str) -> Done:
-        assert self.references is not None
-        table = table_named(self.references, cap.reference, f"{setting}.reference").filter(to_state=cap.enters)
-        beside = self.cells.join(table.rename({"from_state": "state"}), CELL, "left", maintain_order="left")
-        ceiling, j = cap.reference_factor * beside["probability"].to_numpy(), STATES.index(cap.enters)
-        if lacking := spans(self.ages[rows & np.isnan(ceiling) & (self.q[:, j] > 0)]):
-            message = f"the reference has no {cap.transition} at ages {lacking}."
-            raise ModelError(message, "Add those rows to reference_transitions, or narrow the ages of the cap.")
-        self.estimate[:, rows, j] = np.fmin(self.estimate[:, rows, j], ceiling[rows])
-        times = f"{cap.reference_factor:g} × " if cap.reference_factor != 1 else ""
-        return Done(f"capped at {times}{cap.reference or 'the reference'}", cap.reference_factor)
-
-    def _move(self, move: Move, rows: Flags) -> Done:
-        source, target = STATES.index(move.enters), STATES.index(move.to)
-        both = Estimate(*self.estimate[:, rows][..., [target, source]])
-        self.estimate[:, rows, target] = added(both.times([1, move.share]))
-        self.estimate[:, rows, source] *= 1 - move.share
-        return Done(f"{100 * move.share:g}% of {move.enters} moved to {move.to}", move.share)
-
-    def _raise_age_limit(self, rule: RaiseAgeLimit, rows: Flags) -> Done:
-        j, ages, heads = STATES.index(rule.enters), self.ages[rows], self.heads[rows]
-        counted = np.isin(STATES, [rule.enters, *rule.together_with])
-        if rule.population == "cohort" and (gaps := set(range(ages[0], ages[-1])) - set(ages)):
-            raise ModelError(f"a cohort cannot pass ages {spans(gaps)}, which have no exposure.", "Narrow the ages.")
-
-        def total(q: Floats) -> float:
-            people = transitions.cohort_heads(q) if rule.population == "cohort" else heads
-            return float((people[:, None] * q[:, counted]).sum())
-
-        of_exit = np.arange(len(STATES)) == j
-        below, at_limit = np.outer(ages < rule.age_limit, of_exit), np.outer(ages == rule.age_limit, of_exit)
-        factor = transitions.raise_age_limit(self.q[rows], below, at_limit, total)
-        # The new probability rests on the moves at the limit and below it, so it has the relative error of their sum.
-        moves = added(Estimate(*self.estimate[:, rows, j]).times(heads * (ages <= rule.age_limit)))
-        limit = rows & (self.ages == rule.age_limit)
-        self.estimate[:, limit, j] = np.array(moves)[:, None] / moves.value * factor * self.q[limit, j]
-        closed = chosen_by(rule.model_copy(update={"ages": None, "sex": self.cells["sex"].filter(rows)[0]}), self.cells)
-        self.estimate[:, closed & (self.ages < rule.age_limit), j] = 0
-        return Done(f"age limit raised to {rule.age_limit}, with a factor of {factor:.4g} there", factor)
-
-    def _smooth(self, smooth: Smooth, rows: Flags) -> Done:
-        j, places = STATES.index(smooth.enters), self.ages[rows] - self.ages[rows][0]
-        heads, moves = self.heads[rows], self.heads[rows] * self.q[rows, j]
-        # Earlier scaling changes the expected moves, but not the weight of the evidence.
-        evidence = self.events[rows, j].sum() / moves.sum() if moves.any() else 0
-        by_age = (np.bincount(places, evidence * each).astype(np.float64) for each in (moves, heads))
-        smoothed = whittaker_henderson(next(by_age), next(by_age), smooth.smoothness, smooth.order)
-        self.estimate[:, rows, j] = np.stack(smoothed)[:, places]
-        return Done("smoothed")
+def _accounted(
+    rule: AnyAdjustment, before: pl.DataFrame, done: Done, rows: pl.Expr
+) -> tuple[pl.DataFrame, dict[str, Any]]:
+    """The table with the reason beside each row that has changed, and what the adjustment did in all."""
+    after, reason = done.table, done.words + (f": {rule.reason}" if rule.reason else "")
+    grossed_up = (after["adjusted_exposure"] != before["adjusted_exposure"]) & (after["probability"] > 0)
+    changed = (after["probability"] != before["probability"]) | grossed_up
+    reasons = pl.concat_str("adjustments", pl.lit(reason), separator="; ", ignore_nulls=True)
+    moves = [total(each.filter(rows).select(pl.col("heads") * PROBABILITY).to_series()) for each in (before, after)]
+    return after.with_columns(adjustments=pl.when(changed).then(reasons).otherwise("adjustments")), {
+        "kind": rule.kind,
+        "transition": None if isinstance(rule, GrossUp) else rule.transition,
+        "factor": done.factor,
+        "rows_changed": changed.sum(),
+        "moves_before": moves[0],
+        "moves_after": moves[1],
+        "reason": rule.reason,
+    }

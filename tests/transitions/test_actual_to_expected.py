@@ -50,3 +50,34 @@ def test_an_experience_without_deaths_gives_no_ratio(project):
     project.settings(TARIFF, '[intensities]\nexposure = "initial"', experience=experience).run(2012)
     assert project.table("mortality_actual_to_expected").is_empty()
     assert "mortality_tariff_actual_to_expected" not in project.last.key_figures["figure"]
+
+
+def test_a_ratio_of_one_from_a_multiplier_is_told_with_the_ratio_without_it(project):
+    q = 0.02
+    rates = pl.DataFrame({"age": [60, 61], "qx": [q, 1]})
+    bases = [
+        f'[mortality.{name}]\nmodel = "table"\nmultiplier = {multiplier}'
+        for name, multiplier in {"fitted": 0.8, "prudent": 0.7}.items()
+    ]
+    evidence = '[mortality.evidence]\nmodel = "gompertz"\na = 0.016129\nb = 1e-9'
+    experience = "year,sex,age,state,exposure,to_dead\n2012,male,60,active,1000,16"
+    project.settings(
+        *bases, evidence, '[intensities]\nexposure = "initial"', experience=experience, mortality_rates=rates
+    )
+    (warning,) = project.run(2012).warnings
+    assert '1.000 on the basis "fitted" with its multiplier of 0.8, and 0.800 without it' in warning
+    assert project.figure("mortality_evidence_actual_to_expected") == pytest.approx(1, abs=1e-4)
+
+
+def test_a_basis_is_compared_at_the_ages_and_for_the_sex_that_it_has(project):
+    rates = "name,sex,age,qx\nmen,male,50,0.01\nmen,male,51,1\nold,male,90,0.2\nold,male,91,1"
+    bases = [f'[mortality.{name}]\nmodel = "table"\nname = "{name}"' for name in ("men", "old")]
+    experience = "year,sex,age,state,exposure,to_dead\n2012,male,49,active,500,9\n2012,male,50,active,1000,15\n"
+    experience += "2012,female,50,active,1000,7"
+    project.settings(*bases, '[intensities]\nexposure = "initial"', experience=experience, mortality_rates=rates)
+    project.run(2012)
+    ratios = project.table("mortality_actual_to_expected").select("basis", "sex", "actual", "expected")
+    assert ratios.rows() == [("men", "male", 15, pytest.approx(10))]
+    figure = project.last.key_figures.filter(figure="mortality_men_actual_to_expected").row(0, named=True)
+    assert figure["value"] == pytest.approx(1.5)
+    assert figure["description"].endswith("where it has rates")

@@ -61,7 +61,7 @@ def test_a_cap_at_a_scaled_reference_acts_in_its_place_in_the_list(project):
         "scaled by 2",
         "capped at 0.6 × the reference: Heads are too few; scaled by 2",
     ]
-    adjusted(project, scale, cap, reference_transitions=REFERENCE).run(2012)
+    adjusted(project, scale, cap, reference_transitions=REFERENCE.drop("sex")).run(2012)
     assert of(project, "early_retired") == pytest.approx(np.minimum(2 * EARLY / HEADS, 0.06))
     assert of(project, "early_retired", "upper").max() == pytest.approx(0.06)
 

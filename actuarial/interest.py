@@ -72,3 +72,15 @@ class Curve(NamedTuple):
         last_forward = (growth[-1] - growth[-2]) / (knots[-1] - knots[-2])
         grown = np.interp(times, knots, growth) + last_forward * np.maximum(times - knots[-1], 0)
         return np.asarray(np.expm1(grown / times), dtype=np.float64)
+
+    def factors(self, t: ArrayLike) -> Floats:
+        return discount(self.spot(t), t)
+
+    def a_year_on(self) -> "Curve":
+        """The curve that today's forward rates give in a year's time: its factors are D(1 + t)/D(1)."""
+        later = np.append(self.maturities[self.maturities > 1], max(self.maturities[-1], 1) + 1)
+        return Curve(later - 1, (self.factors(1) / self.factors(later)) ** (1 / (later - 1)) - 1)
+
+    @classmethod
+    def flat(cls, rate: float) -> "Curve":
+        return cls(np.ones(1), np.array([rate], dtype=np.float64))

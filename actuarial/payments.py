@@ -23,11 +23,11 @@ class Schedule(NamedTuple):
         >>> Schedule(4).due([0, 1]), Schedule(4, in_advance=True).due([0, 1])
         (array([0.25, 0.5 ]), array([0.  , 0.25]))
         """
-        return (np.asarray(j) + (not self.in_advance)) / self.payments_a_year
+        return np.asarray(np.add(j, not self.in_advance) / self.payments_a_year)
 
     def year(self, j: ArrayLike) -> Ints:
         """The year 0, 1, … that the instalment belongs to: that of its period, whichever end it is due at."""
-        return np.asarray(j) // self.payments_a_year
+        return np.asarray(np.floor_divide(j, self.payments_a_year))
 
     def paid_for(self, j: ArrayLike, start: ArrayLike, end: ArrayLike) -> Floats:
         """The instalment of 1 a year that is paid for the time from `start` to `end`, which may be infinite.

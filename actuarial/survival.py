@@ -70,7 +70,7 @@ class Mortality:
     @property
     def first_ages(self) -> Ints:
         """The age from which each sex has rates in every year. It is above any age for a sex that has none."""
-        lacking = np.isnan(self.q).any(axis=1)
+        lacking: Flags = np.logical_or.reduce(np.isnan(self.q), axis=1)
         return np.where(lacking[:, -1], np.iinfo(np.int16).max, lacking.sum(axis=-1))
 
     def covers(self, sex: ArrayLike, age: ArrayLike) -> Flags:
@@ -133,6 +133,20 @@ def survival_to(q: Floats, t: ArrayLike) -> Floats:
     share_of_hazard = part * exprel(ageing * part) / exprel(ageing)
     survivors: Floats = alive * np.where(dying == 1, 1 - part, (1 - dying) ** share_of_hazard)
     return survivors
+
+
+def surviving_each_part(q: Floats, parts: int) -> Floats:
+    """The chance of living through each 1/`parts` of each year, as `survival_to` has it, along the last axis.
+
+    The years after a certain death keep their own rates.
+
+    >>> surviving_each_part(np.array([0.19, 1]), 2)
+    array([0.9, 0.9, 0.5, 0. ])
+    """
+    part, certain = np.arange(parts), q[..., None] == 1
+    force = np.exp(_ageing(q)[..., None] * part / parts)
+    hazard = np.log1p(-np.where(certain, 0, q[..., None])) * force / force.sum(axis=-1, keepdims=True)
+    return np.where(certain, 1 - 1 / (parts - part), np.exp(hazard)).reshape(*q.shape[:-1], -1)
 
 
 def _ageing(q: Floats) -> Floats:

@@ -24,7 +24,9 @@ from pathlib import Path
 import numpy as np
 from measure import Targets, seconds
 
-from actuarial.annuities.valuation import Claims, Portfolio, Terms, value
+from actuarial.annuities.claims import Claims, Terms
+from actuarial.annuities.portfolio import Portfolio
+from actuarial.annuities.valuation import value
 from actuarial.interest import Curve
 from actuarial.survival import Mortality
 
@@ -69,11 +71,11 @@ def main() -> None:
                 subprocess.run([python, HERE / "peer_models.py", case, name, result], check=True)
                 with np.load(result) as stored:
                     theirs = dict(stored)
-                rounds.append((theirs["seconds"], seconds(lambda: value(Portfolio(*portfolio)), repeats=20)))
+                rounds.append((theirs["seconds"], seconds(lambda: value(Portfolio(*portfolio)).reserves, repeats=20)))
             peer, (their_time, our_time) = name.replace("_", " "), np.min(rounds, axis=0)
             print(f"{peer}: {their_time * 1000:,.1f} ms, and Vastuu {our_time * 1000:,.1f} ms")
             targets.at_least(f"times as fast as {peer}", their_time / our_time, least)
-            found = {"reserves": ours.reserves, "payments": ours.expected_payments}
+            found = {"reserves": ours.reserves, "payments": ours.payments.total}
             ratios = [theirs[key][: len(values)] / values for key, values in found.items() if key in theirs]
             targets.at_most("largest relative difference from it", np.abs(np.concatenate(ratios) - 1).max(), 1e-10)
     targets.finish()

@@ -1,4 +1,4 @@
-"""Annuities in payment: the input and result tables."""
+"""A book of annuities: its register, and the results of its valuation."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -6,21 +6,53 @@ from typing import Any
 
 import polars as pl
 
-from schemas.table import OLDEST_AGE, InputTable, Rule, Table, age_column, column, sex_column, year_column
+from schemas.section import LARGEST_RATE
+from schemas.table import OLDEST_AGE, SEXES, InputTable, Rule, Table, age_column, column, sex_column, year_column
+
+BIRTH = ("birth_year", "birth_date")
 
 
 class Annuities(InputTable):
-    """The annuities in payment on the valuation date."""
+    """The claims in force on the valuation date, in payment or deferred."""
 
     claim_id: str = column("The company's identifier of the claim", "text")
     sex: str = sex_column()
     birth_year: int | None = column("Year of birth; this or `birth_date` is needed", "calendar year", nullable=True)
     birth_date: date | None = column("Date of birth", "date", nullable=True)
+    age: int | None = column(
+        "Completed years on the valuation date, in a register without births", "years", ge=0, le=OLDEST_AGE
+    )
     amount: float = column("Annuity before the step age", "currency a year", ge=0)
     amount_after_step: float | None = column(
         "Annuity from the step age on; `amount` where empty", "currency a year", ge=0, nullable=True
     )
     line: str | None = column("Line of business, or another label to carry to the results", "text", nullable=True)
+    spouse_sex: str | None = column("Sex of the spouse", "text", isin=SEXES, nullable=True)
+    spouse_birth_year: int | None = column("The spouse's year of birth", "calendar year", nullable=True)
+    spouse_birth_date: date | None = column("The spouse's date of birth", "date", nullable=True)
+    spouse_share: float | None = column(
+        "Share of the annuity that goes on to the spouse after the claimant's death",
+        "fraction",
+        ge=0,
+        le=1,
+        nullable=True,
+    )
+    start_date: date | None = column("First day that is paid for, if the annuity is deferred", "date", nullable=True)
+    end_date: date | None = column("Last day that is paid for, if it is not for life", "date", nullable=True)
+    guaranteed_until: date | None = column(
+        "Last day that is paid for even if the claimant dies after the start", "date", nullable=True
+    )
+    indexation: float | None = column(
+        "Yearly rise of the amounts; that of `[annuities]` where empty",
+        "fraction",
+        gt=-LARGEST_RATE,
+        lt=LARGEST_RATE,
+        nullable=True,
+    )
+    mortality: str | None = column("The claimant's basis; that of `[annuities]` where empty", "text", nullable=True)
+    selection_year: int | None = column(
+        "Year in which the claimant was selected, for a basis with select rates", "calendar year", nullable=True
+    )
 
     class Config:
         name = "annuities"
@@ -28,47 +60,98 @@ class Annuities(InputTable):
 
     @classmethod
     def missing_columns(cls, present: Sequence[str]) -> list[str]:
-        born = "birth_year" in present or "birth_date" in present
-        return super().missing_columns(present) + ([] if born else ["birth_year"])
+        return super().missing_columns(present) + ([] if {*BIRTH, "age"} & {*present} else ["birth_year"])
+
+    @classmethod
+    def superseded(cls, present: Sequence[str]) -> list[str]:
+        return ["age"] if {*BIRTH} & {*present} else []
 
     @classmethod
     def rules(cls, present: Sequence[str], year: int, **settings: Any) -> Iterator[Rule]:
-        birth_year, birth_date = pl.col("birth_year"), pl.col("birth_date")
+        if given := [name for name in BIRTH if name in present]:
+            yield Rule(given[0], born().is_null(), pl.lit("the cell is empty."), "Give the year or the date of birth.")
+            yield from _birth_rules("", "claimant", year)
+        if any(name.startswith("spouse_") for name in present):
+            yield from _spouse_rules(year)
+        yield from (rule for rule in _term_rules(year) if rule.column in present)
+
+
+def born(prefix: str = "") -> pl.Expr:
+    """The year of birth of the claimant, or with the prefix `spouse_` of the spouse."""
+    return pl.coalesce(f"{prefix}birth_year", pl.col(f"{prefix}birth_date").dt.year())
+
+
+def _birth_rules(prefix: str, who: str, year: int) -> Iterator[Rule]:
+    year_column, date_column = (prefix + name for name in BIRTH)
+    birth_year, birth_date = pl.col(year_column), pl.col(date_column)
+    yield Rule(
+        year_column,
+        birth_year != birth_date.dt.year(),
+        pl.format("{} is not the year of the birth date {}.", birth_year, birth_date),
+        "Correct one of the two.",
+    )
+    for name, birth in ((year_column, birth_year), (date_column, birth_date.dt.year())):
+        yield _not_after(name, birth, year)
         yield Rule(
-            "birth_year" if "birth_year" in present else "birth_date",
-            birth_year.is_null() & birth_date.is_null(),
-            pl.lit("the cell is empty."),
-            "Give the year or the date of birth.",
+            name,
+            birth < year - OLDEST_AGE,
+            pl.format(f"{{}} makes the {who} older than {OLDEST_AGE}.", name),
+            "Correct it, with all four digits of the year.",
         )
+
+
+def _not_after(name: str, its_year: pl.Expr, year: int) -> Rule:
+    message = pl.format(f"{{}} is after the valuation year {year}.", name)
+    return Rule(name, its_year > year, message, f"Correct it, or use the register of 31 December {year}.")
+
+
+def _spouse_rules(year: int) -> Iterator[Rule]:
+    yield from _birth_rules("spouse_", "spouse", year)
+    for lacking, name in (
+        (born("spouse_"), "spouse_birth_date or spouse_birth_year"),
+        (pl.col("spouse_sex"), "spouse_sex"),
+    ):
         yield Rule(
-            "birth_year",
-            birth_year != birth_date.dt.year(),
-            pl.format("{} is not the year of the birth date {}.", birth_year, birth_date),
-            "Correct one of the two.",
+            "spouse_share",
+            (pl.col("spouse_share") > 0) & lacking.is_null(),
+            pl.format(f"the claim has a spouse's share of {{}}, and no {name}.", "spouse_share"),
+            "Give it; or, if there is no spouse, empty the share.",
         )
-        for name, born in (("birth_year", birth_year), ("birth_date", birth_date.dt.year())):
-            yield Rule(
-                name,
-                born > year,
-                pl.format(f"{{}} is after the valuation year {year}.", name),
-                f"Correct it, or use the register of 31 December {year}.",
-            )
-            yield Rule(
-                name,
-                born < year - OLDEST_AGE,
-                pl.format(f"{{}} makes the claimant older than {OLDEST_AGE}.", name),
-                "Correct it, with all four digits of the year.",
-            )
+
+
+def _term_rules(year: int) -> Iterator[Rule]:
+    for name in ("end_date", "guaranteed_until"):
+        message = pl.format("{} is before the start_date, {}.", name, "start_date")
+        yield Rule(name, pl.col(name) < pl.col("start_date"), message, "Correct one of the two.")
+    yield Rule(
+        "guaranteed_until",
+        pl.col("guaranteed_until").dt.year() > year + OLDEST_AGE,
+        pl.format(f"{{}} is more than {OLDEST_AGE} years away.", "guaranteed_until"),
+        "Correct it; or, if there is no guarantee, empty the cell.",
+    )
+    selected = pl.col("selection_year")
+    yield _not_after("selection_year", selected, year)
+    message = pl.format("{} is before the claimant was born.", selected)
+    remedy = "Give the calendar year, with all four digits."
+    yield Rule("selection_year", selected < pl.coalesce(born(), year - pl.col("age")), message, remedy)
 
 
 class AnnuityReserves(Table):
-    """The reserve of each claim."""
+    """The reserve of each claim.
+
+    It is amount × annuity_factor + (amount_after_step − amount) × factor_after_step + expenses.
+    """
 
     claim_id: str = column("The company's identifier of the claim", "text")
     sex: str = sex_column()
     age: int = age_column("Valuation year less the year of birth")
     line: str | None = column("Line of business", "text", nullable=True)
-    reserve: float = column("Expected present value of the payments to come", "currency", ge=0)
+    reserve: float = column("Expected present value of the benefits and expenses to come", "currency", ge=0)
+    expenses: float = column("The part of the reserve that is for expenses", "currency", ge=0)
+    annuity_factor: float = column("Value of 1 a year on the claim's terms, without expenses", "number", ge=0)
+    factor_after_step: float | None = column(
+        "The part of that factor which is for the time from the step age on", "number", ge=0
+    )
 
     class Config:
         name = "annuity_reserves"
@@ -80,7 +163,8 @@ class AnnuityCashFlows(Table):
 
     year: int = year_column("Year in which the payments fall")
     time: float = column("Mean time of the year's payments, from the valuation date", "years", ge=0)
-    expected_payment: float = column("Payments, allowing for deaths", "currency", ge=0)
+    expected_payment: float = column("Benefits and expenses, allowing for deaths", "currency", ge=0)
+    expenses: float = column("The part of the expected payment that is expenses", "currency", ge=0)
     discount_factor: float = column("Mean value on the valuation date of one unit paid in the year", "number", gt=0)
     present_value: float = column("Expected payment times the discount factor", "currency", ge=0)
 

@@ -106,10 +106,41 @@ def test_claims_that_the_basis_or_the_step_cuts_short_are_named(project):
         nil,male,1990,0,0
     """
     project.with_annuities(claims, REAL).edit("vastuu.toml", "b = 0.095", "b = 0.095\nmultiplier = 2")
-    assert project.run(2012).warnings == [
-        "These claims have an amount but no reserve: ended.",
-        "The mortality basis ends at these claimants' age, so only one payment is reserved: old.",
-    ]
+    worthless, doomed = project.run(2012).warnings
+    assert worthless.startswith("These claims have an amount but no reserve: ended.")
+    assert "taken to die before their next birthday: old." in doomed
+
+
+def test_a_life_keeps_the_shift_of_its_decade_of_birth(project):
+    claims = "claim_id,sex,birth_date,amount\nA,male,1949-12-31,100\nB,male,1950-07-01,100\nC,male,1959-07-02,100\n"
+    project.with_annuities(claims, "discount_rate = 0.03\nexact_ages = true\nlast_age = 120\nstep_age = 0")
+    project.edit("vastuu.toml", "b = 0.095", "b = 0.095\ndecade_shift = { 1950 = -2, 1960 = -5 }").run(2012)
+    expected = [claim_by_claim(age, 100, 100, 0.03, last_age=119) for age in (63, 60 + 183 / 365, 51 + 182 / 365)]
+    assert project.table("annuity_reserves")["reserve"].to_list() == pytest.approx(expected, rel=1e-6)
+
+
+def test_the_default_last_age_is_not_silent_where_it_matters(project):
+    (warning,) = project.with_annuities("claim_id,sex,age,amount\nA,male,97,100\n").run(2012).warnings
+    short, whole = (claim_by_claim(97, 100, 100, 0.03, last_age=last) for last in (100, 120))
+    assert project.figure("annuity_reserve") == pytest.approx(short)
+    assert f"would be {whole / short - 1:.1%} higher. Set last_age = 120" in warning
+    assert not project.edit("vastuu.toml", "0.03", "0.03\nlast_age = 100").run(2012).warnings
+
+
+def test_a_life_that_its_table_does_not_cover_is_refused_with_its_line(project):
+    rates = "sex,age,qx\nfemale,50,0.5\nfemale,51,1\n"
+    claims = """\
+        claim_id,sex,age,amount,spouse_sex,spouse_birth_year,spouse_share
+        A,female,50,1,male,1950,1
+        B,female,49,1,,,
+    """
+    settings = '[mortality.own]\nmodel = "table"\n[annuities]\nmortality = "own"\ndiscount_rate = 0'
+    young, man = project.settings(settings, annuities=claims, mortality_rates=rates).problems(2012)
+    assert (
+        'line 3, column "age": the claimant is female and 49, and the basis "own" has rates for women from age 50'
+        in young
+    )
+    assert 'line 2, column "spouse_birth_year": the spouse is male and 62' in man
 
 
 def test_a_register_that_owes_nothing_is_worth_nothing_under_every_risk(project):

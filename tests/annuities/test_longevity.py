@@ -3,8 +3,9 @@ import polars as pl
 import pytest
 from scratch import CLAIMS
 
+from actuarial.annuities.claims import Claims, Terms
 from actuarial.annuities.longevity import simulate
-from actuarial.annuities.valuation import Claims, Portfolio, Terms
+from actuarial.annuities.portfolio import Portfolio
 from actuarial.arrays import to_grid
 from actuarial.interest import Curve
 from actuarial.mortality import moving_average

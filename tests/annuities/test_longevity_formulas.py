@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from actuarial.annuities.longevity import scenario_values, simulate, weights_of
+from actuarial.annuities.claims import Claims, Terms
+from actuarial.annuities.longevity import scenario_values, simulate
+from actuarial.annuities.portfolio import Portfolio
+from actuarial.annuities.scenario_weights import weights_of
 from actuarial.annuities.tally import Tally
-from actuarial.annuities.valuation import Claims, Portfolio, Terms, value
+from actuarial.annuities.valuation import value
 from actuarial.interest import Curve
 from actuarial.mortality import lee_carter
 from actuarial.mortality.futures import Scenarios, ShockedTrend, WalkingIndex
@@ -86,7 +89,7 @@ def test_no_bit_depends_on_blocks_or_threads(futures):
 def test_a_claim_meets_the_same_scenarios_whoever_else_is_valued():
     scenarios = Scenarios(TREND, YEAR, 100, seed=1, level_spread=0.1)
     alone, among = (simulate(portfolio(Terms(), ages), scenarios) for ages in [(80,), (80, 3)])
-    assert alone.by_age.stressed[0, 0] == among.by_age.stressed[-1, 0]
+    assert alone.by_age.stressed[0, 0] == among.by_age.stressed[80 - 3, 0]
 
 
 def test_the_index_spreads_as_a_random_walk_with_an_uncertain_drift():

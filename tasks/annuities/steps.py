@@ -1,0 +1,25 @@
+"""The steps of `[annuities]`: the reserve, and its movement from last year's."""
+
+from collections.abc import Iterator
+
+from engine.catalogue import Breakdown
+from engine.run import Run
+from engine.step import Step
+from schemas.annuities.settings import AnnuitySettings
+from schemas.annuities.tables import Annuities, AnnuityCashFlows, AnnuityReserves
+from tasks.annuities.book import book_arguments
+from tasks.annuities.payments import claim_payments
+from tasks.annuities.reserves import annuity_reserves
+from tasks.catalogue import add_breakdown, add_input, model
+from tasks.ingest.company_tables import add_company_table
+from tasks.ingest.yield_curve import YIELD_CURVE
+
+add_company_table(Annuities)
+add_input(YIELD_CURVE)
+add_breakdown(Breakdown("annuities", AnnuityReserves, "claim_id", "reserve", claim_payments))
+
+
+@model("annuities", AnnuitySettings)
+def steps(settings: AnnuitySettings, run: Run) -> Iterator[Step]:
+    book = book_arguments(run)
+    yield Step("annuities", annuity_reserves, gives=[AnnuityReserves, AnnuityCashFlows], **book)

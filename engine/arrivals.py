@@ -27,8 +27,7 @@ def not_arrived(folder: Path, plan: Plan) -> list[str]:
 
 def repeated_registers(record: Record, manifest: Manifest) -> list[str]:
     """A warning for each register that is, byte for byte, the one that the year before was valued on."""
-    previous = record.current(manifest.year - 1)
-    earlier = {file.sha256 for file in previous.files} if previous else set()
+    earlier = {file.sha256 for each in record.manifests(manifest.year - 1) for file in each.files}
     return [
         f'The input "{file.input}" is the same file as the year before. '
         "If each year has its own, put {year} in its path."

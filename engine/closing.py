@@ -13,10 +13,14 @@ from engine.catalogue import Catalogue
 from engine.execution import Execution
 from engine.fingerprints import run_fingerprint, running_code
 from engine.locating import located
-from engine.planning import make_plan
+from engine.opening import doubts_of_opening, plan_from_opening
+from engine.planning import Plan, make_plan
 from engine.project_file import parse_project_file, read_project_file
+from engine.release import source_archive
+from engine.rerun import additions, repeated_version
 from engine.run import Run
 from engine.step import ReceivedFile
+from engine.wording import some
 from engine.workspace import Workspace
 from schemas.problems import PROJECT_FILE, InputError, Problem, RecordError
 from schemas.table import KeyFigures
@@ -25,12 +29,14 @@ from warehouse.files import Access
 from warehouse.manifest import Manifest
 from warehouse.publishing import make_current, publish, same_version, signature
 from warehouse.record import Record
+from warehouse.sealing import sha256
 from warehouse.staging import Staged, Staging
+from warehouse.versions import standing
 
 
 @dataclass(frozen=True)
 class RunResult:
-    """What a run gave. `new` is False when the same inputs, assumptions and code had given `version` already.
+    """What a run gave. `new` is False when it only repeated the inputs, settings and figures of `version`.
 
     `reports` are the paths of the HTML report and the workbook, without any that could not be written.
     """
@@ -40,18 +46,26 @@ class RunResult:
     made_up: bool
     key_figures: pl.DataFrame = field(repr=False)
     warnings: list[str] = field(repr=False)
+    opened_from: str | None = field(default=None, repr=False)
     reports: list[Path] = field(default_factory=list, repr=False)
 
 
 class Closing:
     """Reads the project file and the inputs' bytes at once; calculates and publishes when asked."""
 
-    def __init__(self, catalogue: Catalogue, folder: Path, year: int, known_at: date | None = None) -> None:
-        self.record = Record(folder)
+    def __init__(
+        self, catalogue: Catalogue, folder: Path, year: int, known_at: date | None = None, new_version: bool = False
+    ) -> None:
+        self.catalogue, self.record, self.new_version = catalogue, Record(folder), new_version
         self.project_file = ReceivedFile(PROJECT_FILE, read_project_file(folder))
         settings = catalogue.settings_for(parse_project_file(self.project_file.data), year)
-        run = Run(settings, self.record.current(year - 1), known_at)
-        self.plan = make_plan(catalogue, run, lambda entry, source, run: entry.receive(folder, source, run))
+
+        def plan(previous: Manifest | None) -> Plan:
+            run = Run(settings, previous, known_at)
+            return make_plan(catalogue, run, lambda entry, source, run: entry.receive(folder, source, run))
+
+        self.plan, self.opening = plan_from_opening(self.record, year, plan)
+        self._repetition: Manifest | None = None
 
     @property
     def access(self) -> Access:
@@ -59,7 +73,7 @@ class Closing:
 
     def unchanged(self) -> Manifest | None:
         """The version that these inputs, assumptions and code have already given."""
-        if self.plan.problems:
+        if self.plan.problems or self.new_version:
             return None
         return same_version(self.record, self.plan.run.year, run_fingerprint(self.plan))
 
@@ -93,32 +107,57 @@ class Closing:
 
     def check(self) -> list[str]:
         """The warnings that a run would give."""
-        return self._draft(self.calculate()).warnings
+        draft = self._draft(self.calculate())
+        expected = self.unchanged() or draft.model_copy(update={"number": self.record.next_number(draft.year)})
+        return [*draft.warnings, *self.remarks(expected)]
 
     def publish(self) -> tuple[Manifest, bool]:
-        """Adds what has been calculated to the record. Gives the version, and whether it is new."""
-        execution = self.execution
+        """Adds what has been calculated to the record, unless it only repeats a version. Says whether it is new."""
+        execution, draft = self.execution, self._draft(self.execution)
         execution.workspace.keep_only(execution.done.values())
+        if not self.new_version and (repeated := repeated_version(self.catalogue, self.record, execution, draft)):
+            self._repetition = draft
+            return repeated, False
         received = [self.project_file, *(file for given in self.plan.files for file in given.files)]
         contents = {self.record.input_path(file.sha256): file.data for file in received}
         contents |= {self.record.table_path(digest): data for digest, data in execution.workspace.parquet.items()}
-        published = publish(self.record, self._draft(execution), contents, self.access)
+        contents[self.record.source_path(digest := sha256(source_archive()))] = source_archive()
+        draft = draft.model_copy(update={"source": digest})
+        published = publish(self.record, draft, contents, self.access, always=self.new_version)
         Staging(self.record).tidy(self.access)
         return published
+
+    def as_run(self, manifest: Manifest) -> Manifest:
+        """The version with today's steps, and so with their warnings, if today's code has only repeated it."""
+        return manifest.model_copy(update={"steps": (self._repetition or manifest).steps})
+
+    def warnings(self, manifest: Manifest) -> list[str]:
+        warnings = [*self.plan.warnings, *(text for step in self.as_run(manifest).steps for text in step.warnings)]
+        if self._repetition and (more := dict.fromkeys(additions(manifest, self._repetition))):
+            warnings.append(
+                f"Version {manifest.version} reproduces, but this release of Vastuu would give more, in "
+                f"{some(more)}. To publish that too, run with --new-version."
+            )
+        return list(dict.fromkeys(warnings))
+
+    def remarks(self, manifest: Manifest) -> list[str]:
+        """Warnings about the version's place in the record, which can change while the version does not."""
+        remarks = [*doubts_of_opening(self.record, manifest, self.plan.run.carries), *standing(self.record, manifest)]
+        if not manifest.erased and any(each.erased for each in self.record.manifests(manifest.year)):
+            remarks.append(f"{manifest.year} had been purged, and this run brings personal rows back. Purge it again.")
+        return [*remarks, *self.record.damaged_versions().values()]
 
     def finish(self, manifest: Manifest, new: bool) -> RunResult:
         """Makes the version its year's current one, and brings what is derived from the record up to date."""
         make_current(self.record, manifest, self.access)
-        warnings = list(
-            dict.fromkeys([*self.plan.warnings, *(text for step in manifest.steps for text in step.warnings)])
-        )
+        warnings = self.warnings(manifest)
         try:
             database.refresh(self.record, self.access)
         except RecordError as error:
-            warnings.append(f"{error}. The version is published, and `vastuu sql` sees it.")
+            warnings.append(f"{str(error).removesuffix('.')}. The version is published, and `vastuu sql` sees it.")
         has_figures = KeyFigures.table_name() in manifest.table_names
         figures = self.record.table(manifest, "key_figures") if has_figures else pl.DataFrame(schema=KeyFigures.types())
-        return RunResult(manifest.version, new, manifest.made_up, figures, warnings)
+        return RunResult(manifest.version, new, manifest.made_up, figures, warnings, manifest.opened_from)
 
     def _draft(self, execution: Execution) -> Manifest:
         project = self.plan.run.setting("project").value
@@ -126,6 +165,8 @@ class Closing:
             year=self.plan.run.year,
             fingerprint=run_fingerprint(self.plan),
             title=project.title,
+            currency=project.currency,
+            previous=self.opening,
             made_up=project.made_up,
             known_at=self.plan.run.known_at,
             project_file=self.project_file.stored("project"),

@@ -1,40 +1,33 @@
 """Hashes that say when two steps, or two whole runs, must give the same result."""
 
-import hashlib
 import json
 import platform
 from functools import cache
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 from engine.planning import Plan
+from engine.release import VERSION, source_hash
 from engine.step import Carried, Files, Part, Step
 from schemas.settings import Assumed, History
 from warehouse.manifest import Code, Link
 from warehouse.sealing import sha256
 
-_CALCULATING_PACKAGES = ("actuarial", "schemas", "engine", "tasks")
 _CALCULATING_LIBRARIES = ("numpy", "scipy", "polars", "pandera", "pydantic", "fastexcel")
 
 
 @cache
 def running_code() -> Code:
-    """The source and libraries that can change a figure. Line endings cannot, so they are left out of the hash."""
-    root, digest = Path(__file__).parent.parent, hashlib.sha256()
-    sources = {
-        path.relative_to(root).as_posix() for name in _CALCULATING_PACKAGES for path in (root / name).rglob("*.py")
-    }
-    for source in sorted(sources):
-        digest.update(source.encode() + b"\0" + (root / source).read_bytes().replace(b"\r\n", b"\n"))
+    """The source and libraries that can change a figure."""
     libraries = {"python": platform.python_version(), **{name: version(name) for name in _CALCULATING_LIBRARIES}}
-    return Code(version=version("vastuu"), sha256=digest.hexdigest(), libraries=libraries)
+    return Code(version=VERSION, sha256=source_hash(), libraries=libraries)
 
 
 def run_fingerprint(plan: Plan) -> str:
     """Known before anything is calculated, so that a run that would change nothing costs almost nothing."""
     project = plan.run.setting("project").value
-    return _digest([plan.run.year, project.title, project.made_up, [_declared(step) for step in plan.steps]])
+    labels = [project.title, project.currency, project.made_up]
+    return _digest([plan.run.year, labels, [_declared(step) for step in plan.steps]])
 
 
 def step_fingerprint(step: Step, reads: list[Link]) -> str:

@@ -7,6 +7,7 @@ import polars as pl
 from engine.execution import Execution
 from schemas.problems import RecordError
 from warehouse.comparison import changed_rows, totals
+from warehouse.manifest import identifies
 
 TOTALS = {"input": str, "measure": str, "unit": str, "last_year": float, "this_year": float}
 CHANGES = dict.fromkeys(["input", "change", "id", "column", "last_year", "this_year"], str)
@@ -41,7 +42,7 @@ def compared_with_last_year(execution: Execution) -> IngestResult:
         except RecordError as error:
             warnings.append(f'The input "{table.name}" was not compared with last year\'s. {error}')
         sums.append(totals(table, before, after).rename(_YEARS).with_columns(its_name))
-        if before is not None and len(table.key) == 1 and table.key[0].endswith("_id"):
+        if before is not None and len(table.key) == 1 and identifies(table.key[0]):
             changes.append(changed_rows(table.key, before, after).rename({table.key[0]: "id", **_YEARS}))
             changes[-1] = changes[-1].with_columns(its_name)
     return IngestResult(

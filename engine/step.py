@@ -10,11 +10,12 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Any, NamedTuple, NoReturn, ParamSpec, Self, TypeVar, cast
+from typing import Any, NamedTuple, NoReturn, ParamSpec, TypeVar, cast
 
 import polars as pl
 
 from schemas.assumptions import Assumption
+from schemas.problems import Caution as Caution
 from schemas.settings import Assumed, History
 from schemas.table import Table
 from schemas.units import Unit
@@ -110,17 +111,6 @@ class Figure(NamedTuple):
     value: float
     unit: Unit
     description: str
-
-
-class Caution(str):
-    """A warning that can be valued. `at_stake` is the money by which a figure may be off, whichever way."""
-
-    at_stake: float | None
-
-    def __new__(cls, text: str, at_stake: float | None = None) -> Self:
-        caution = super().__new__(cls, text)
-        caution.at_stake = None if at_stake is None else abs(float(at_stake))
-        return caution
 
 
 @dataclass

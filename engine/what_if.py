@@ -13,7 +13,6 @@ from pydantic_core import to_jsonable_python
 
 from engine.audit.diff import stored_figures
 from engine.audit.replay import Ingredients
-from engine.audit.reproduce import TOLERANCE
 from engine.catalogue import Catalogue
 from engine.editing import place_of, replaced
 from engine.execution import Execution
@@ -23,6 +22,7 @@ from engine.wording import some
 from engine.workspace import Workspace
 from schemas.assumptions import InForce
 from schemas.problems import InputError, Problem, suggest
+from warehouse.agreement import TOLERANCE
 from warehouse.lineage import as_text
 from warehouse.manifest import Manifest
 from warehouse.record import Record

@@ -22,7 +22,7 @@ from flows.yearly import finish, publish
 from schemas.problems import FAULTS, VastuuError
 from tasks.catalogue import catalogue
 from warehouse.publishing import make_current, opened
-from warehouse.versions import is_stale
+from warehouse.versions import versions_table
 
 COLUMNS = {
     "year": pl.Int64,
@@ -76,7 +76,7 @@ def redo_year(folder: Path, year: int, known_at: date | None) -> YearDone:
         next((file.release for file in manifest.files if file.input == "hmd"), None),
         steps_calculated=calculated,
         steps_reused=len(manifest.steps) - calculated,
-        warnings=tuple(dict.fromkeys([*closing.plan.warnings, *(text for s in manifest.steps for text in s.warnings)])),
+        warnings=tuple(closing.warnings(manifest)),
     )
 
 
@@ -194,10 +194,10 @@ class Backfill:
         return make_plan(catalogue(), Run(catalogue().settings_for(self._document, year)), lambda *_: Receipt([])).run
 
     def _left_behind(self) -> Iterator[tuple[int, str]]:
-        """Later years whose balances no longer follow from the years before them."""
-        for year in sorted({manifest.year for manifest in self.record.manifests() if manifest.year > self.years[-1]}):
-            manifest = self.record.find(year)
-            if is_stale(self.record, manifest):
-                yield year, "Stale, since a year that balances are carried from has been restated. Backfill these too."
-            elif not manifest.carried_from and self.record.versions(year - 1) and self._planned(year).carries:
+        """Years whose balances do not follow from the years before them."""
+        for row in versions_table(self.record).filter("current", pl.col("year") >= self.years[0]).iter_rows(named=True):
+            year = row["year"]
+            if row["stale"]:
+                yield year, "Stale, since a year that balances are carried from has been restated. Backfill from there."
+            elif not row["carried_from"] and self.record.versions(year - 1) and self._planned(year).carries:
                 yield year, "No balances were carried from the year before, which now has a version. Run it again."

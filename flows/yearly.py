@@ -26,10 +26,11 @@ def close(closing: Closing, runner: Runner, unattended: bool = False) -> RunResu
     """Values 31 December of the year, and publishes the result as a version."""
     manifest, new = publish(closing, runner)
     result = runner.task("report", ["publish"], finish, closing, manifest, new)
+    result.warnings.extend(closing.remarks(manifest))
     if unattended:
         result.warnings.extend(repeated_registers(closing.record, manifest))
     label = f"version {result.version}. {MADE_UP * result.made_up}".strip()
-    runner.show(result.key_figures, impersonal_warnings(manifest, result.warnings), label)
+    runner.show(result.key_figures, impersonal_warnings(closing.as_run(manifest), result.warnings), label)
     return result
 
 

@@ -1,5 +1,6 @@
 """A published version, as the report and the workbook read it."""
 
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
@@ -7,10 +8,11 @@ from typing import Any
 import polars as pl
 
 from schemas.assumptions import Assumption
+from schemas.problems import RecordError
 from warehouse.lineage import any_table
 from warehouse.manifest import Event, Manifest, StoredTable
 from warehouse.record import Record
-from warehouse.versions import approvals, standing
+from warehouse.versions import opening_of, standing
 
 MOST_ROWS_OF_A_RUN = 300_000
 
@@ -25,7 +27,10 @@ class Published:
         self._tables: dict[str, pl.DataFrame] = {}
 
     def has(self, table: str) -> bool:
-        return self.rows(table) > 0
+        return self.rows(table) > 0 and not self.is_purged(table)
+
+    def is_purged(self, table: str) -> bool:
+        return table in self.manifest.erased
 
     def parts(self, table: str) -> list[StoredTable]:
         return [part for _, part in self.manifest.parts(table)]
@@ -67,23 +72,31 @@ class Published:
     @cached_property
     def approval(self) -> Event | None:
         """The approval that stands, if it is of this version."""
-        latest = approvals(self.record).get(self.year)
+        latest = self.record.approval(self.year)
         return latest if latest and latest.version == self.manifest.version else None
 
     @cached_property
     def earlier(self) -> "Published | None":
-        """Last year's version: the one that balances were carried from, else the approved one, else the current."""
-        approval = approvals(self.record).get(self.year - 1)
-        name = self.manifest.carried_from or (approval.version if approval else None)
-        manifest = self.record.manifest(name) if name else self.record.current(self.year - 1)
-        return Published(self.record, manifest, self.quick) if manifest else None
+        """Last year's version: the one that tables were carried from, else the approved one, else the latest run's."""
+        with suppress(RecordError):  # it is among the cautions
+            if name := self._earlier_name:
+                return Published(self.record, self.record.manifest(name), self.quick)
+        return None
+
+    @property
+    def _earlier_name(self) -> str | None:
+        name = self.manifest.carried_from or self.record.governing(self.year - 1)
+        return self.manifest.opened_from if self.record.chain.left_out else name  # a package holds no other
 
     @property
     def cautions(self) -> list[str]:
         """Reasons why this may not be the version to sign."""
-        version, current = self.manifest.version, self.record.find(self.year).version
+        version, current = self.manifest.version, self.record.latest(self.year)
         superseded = f"Version {version} is superseded: the latest run of {self.year} gave version {current}."
-        return [*standing(self.record, self.manifest), *[superseded] * (current != version)]
+        cautions = [*standing(self.record, self.manifest), *[superseded] * (current != version)]
+        if not self.earlier and self.record.versions(self.year - 1):
+            cautions.append(f"Nothing is compared with {self.year - 1}, which cannot be read. Use `vastuu verify`.")
+        return cautions
 
     @property
     def facts(self) -> dict[str, str]:
@@ -95,6 +108,7 @@ class Published:
             "Valuation date": f"31 December {self.year}",
             "Published": f"{manifest.created:%Y-%m-%d %H:%M} UTC by {manifest.user}",
             "Approved": approved or f"Not as of {self.read_at:%Y-%m-%d %H:%M} UTC",
+            "Opened from": (opening_of(self.record, manifest) or "").capitalize(),
             "Balances carried from": manifest.carried_from and f"Version {manifest.carried_from}",
             "Mortality data known at": manifest.known_at and str(manifest.known_at),
             "Fingerprint": manifest.fingerprint,

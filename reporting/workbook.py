@@ -46,6 +46,8 @@ def _why_absent(version: Published, name: str, rows: int) -> str:
         for part in version.parts(name)
     )
     elsewhere = f"For CSV, use: vastuu show {name} --version {label} --format csv" + (files and f"\nParquet: {files}")
+    if version.is_purged(name):
+        return "Not in this workbook: it held personal data, and has been purged."
     if rows > MOST_ROWS:
         return f"Not in this workbook: it is too long for Excel. {elsewhere}"
     if version.is_slow(name):

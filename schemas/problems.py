@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import Self
 
 from polars.exceptions import PanicException
 
@@ -80,6 +81,21 @@ class InputError(VastuuError):
             turn[problem] = seen[kind] = seen.get(kind, 0) + 1
         kept = set(sorted(self.problems, key=turn.__getitem__)[:MOST_PROBLEMS_SHOWN])
         return [problem for problem in self.problems if problem in kept]
+
+
+class Caution(str):
+    """A warning that can be valued. `at_stake` is the money by which a figure may be off, whichever way."""
+
+    at_stake: float | None
+
+    def __new__(cls, text: str, at_stake: float | None = None) -> Self:
+        caution = super().__new__(cls, text)
+        caution.at_stake = None if at_stake is None else abs(float(at_stake))
+        return caution
+
+
+def at_stake(warning: str) -> float | None:
+    return warning.at_stake if isinstance(warning, Caution) else None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

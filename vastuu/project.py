@@ -14,7 +14,7 @@ from vastuu.explanation import Explanation
 from warehouse.files import Access
 from warehouse.lineage import any_table
 from warehouse.publishing import opened
-from warehouse.record import Record
+from warehouse.record import Record, project_folder
 from warehouse.versions import versions_table
 
 if TYPE_CHECKING:
@@ -30,11 +30,12 @@ DEFAULT_CRON = "0 6 1 2 *"
 class Project:
     """A folder with a `vastuu.toml`, and the versions published in it.
 
-    Where a method takes `year` or `version`, give one of them. A year means the version that its latest run gave.
+    Where a method takes `year` or `version`, give one of them. A year means the version that its latest run gave
+    or, with `approved`, the one that has been approved.
     """
 
     def __init__(self, folder: str | PathLike[str] = ".") -> None:
-        self.folder = Path(folder).absolute()
+        self.folder = project_folder(Path(folder)).absolute()
         if not (self.folder / PROJECT_FILE).is_file() and not Record(self.folder).root.is_dir():
             raise VastuuError(
                 f"There is no {PROJECT_FILE} in {self.folder}. "
@@ -86,16 +87,19 @@ class Project:
         *,
         known_at: date | None = None,
         direct: bool = False,
+        new_version: bool = False,
         progress: Callable[[str, int, int], None] = lambda *_: None,
     ) -> "RunResult":
         """Values 31 December of `year`, on the newest HMD release or the newest that was out on `known_at`.
 
         By default the year is the last one that has ended. With `direct`, the same steps are done without Prefect.
+        A run that only repeats a version publishes nothing, unless a `new_version` is asked for.
         """
         from engine.closing import Closing
         from flows.yearly import run_year
 
-        closing = Closing(_catalogue(), self._record.project, date.today().year - 1 if year is None else year, known_at)
+        valued = date.today().year - 1 if year is None else year
+        closing = Closing(_catalogue(), self._record.project, valued, known_at, new_version)
         return run_year(closing, progress, direct, unattended=year is None)
 
     def what_if(
@@ -103,6 +107,7 @@ class Project:
         *,
         year: int | None = None,
         version: str | None = None,
+        approved: bool = False,
         settings: Mapping[str, Any] = {},
         vary: Mapping[str, Sequence[Any]] = {},
         inputs: Mapping[str, str | PathLike[str]] = {},
@@ -115,7 +120,7 @@ class Project:
         from engine.what_if import what_if
 
         record, files = self._record, {name: Path(path) for name, path in inputs.items()}
-        trials = what_if(_catalogue(), record, record.find(year, version), settings, vary, files)
+        trials = what_if(_catalogue(), record, record.find(year, version, approved), settings, vary, files)
         for warning in trials.warnings:
             logging.getLogger("vastuu").warning("%s", warning)
         return trials.figures
@@ -171,10 +176,12 @@ class Project:
         """One row for each version."""
         return versions_table(self._record)
 
-    def table(self, name: str, *, year: int | None = None, version: str | None = None) -> pl.DataFrame:
+    def table(
+        self, name: str, *, year: int | None = None, version: str | None = None, approved: bool = False
+    ) -> pl.DataFrame:
         """An input, result or lineage table, checked against its hash."""
         record = self._record
-        return any_table(record, record.find(year, version), name)
+        return any_table(record, record.find(year, version, approved), name)
 
     def sql(self, query: str) -> pl.DataFrame:
         """The result of a read-only query over all versions."""
@@ -182,17 +189,19 @@ class Project:
 
         return database.query(self._record, self._access, query)
 
-    def report(self, *, year: int | None = None, version: str | None = None) -> list[Path]:
+    def report(self, *, year: int | None = None, version: str | None = None, approved: bool = False) -> list[Path]:
         """Writes a version's HTML report and Excel workbook afresh, and gives their paths."""
         from reporting import write_reports
 
         record = self._record
-        return write_reports(record, record.find(year, version), self._access)
+        return write_reports(record, record.find(year, version, approved), self._access)
 
-    def explain(self, name: str, *, year: int | None = None, version: str | None = None) -> Explanation:
+    def explain(
+        self, name: str, *, year: int | None = None, version: str | None = None, approved: bool = False
+    ) -> Explanation:
         """The steps, files and assumptions behind a key figure or table."""
         record = self._record
-        return Explanation(record, record.find(year, version), name)
+        return Explanation(record, record.find(year, version, approved), name)
 
     def payments(
         self,
@@ -201,6 +210,7 @@ class Project:
         member: str | None = None,
         year: int | None = None,
         version: str | None = None,
+        approved: bool = False,
     ) -> pl.DataFrame:
         """The payments, probabilities and discount factors that add up to one claim's or one member's figure."""
         from engine.audit.breakdown import payments
@@ -208,14 +218,14 @@ class Project:
         if (claim is None) == (member is None):
             raise ValueError("Give either a claim or a member.")
         record, key = self._record, "member_id" if claim is None else "claim_id"
-        return payments(_catalogue(), record, record.find(year, version), key, claim or member or "").rows
+        return payments(_catalogue(), record, record.find(year, version, approved), key, claim or member or "").rows
 
     def uses(self, name: str, *, version: str | None = None) -> pl.DataFrame:
         """The figures and tables that rest on a setting, an input, or a file given by its name or SHA-256."""
         from warehouse.uses import uses
 
         record = self._record
-        return uses(record, [record.manifest(version)] if version else record.manifests(), name)
+        return uses(record, [record.manifest(version)] if version else record.all_manifests(), name)
 
     def assumptions(self) -> pl.DataFrame:
         """Every assumption of every version, with its `status`: `sourced`, `no source` or `default`."""
@@ -237,21 +247,24 @@ class Project:
         record = self._record
         return changes(record, record.manifest(first), record.manifest(second))
 
-    def approve(self, version: str, *, by: str, note: str | None = None) -> None:
-        """Records that the version went into the accounts."""
+    def approve(self, version: str, *, by: str, note: str | None = None) -> str:
+        """Records that the version went into the accounts. File the hash that it returns with them, for `verify`."""
         from warehouse.approval import approve
 
         record = self._record
-        approve(record, record.manifest(version), self._access, by, note)
+        return approve(record, record.manifest(version), self._access, by, note)
 
-    def verify(self) -> list[str]:
-        """The damage in the record; an empty list if every stored byte matches its hash."""
+    def verify(self, filed: str | None = None) -> list[str]:
+        """The damage in the record; an empty list if it is whole, and holds the hash that was `filed` on approval."""
         from warehouse.verification import verify
 
-        return verify(Record(self.folder))  # a newer format is listed with the rest, since damage can look like one
+        return verify(Record(self.folder), filed)  # a newer format is listed with the rest
 
     def reproduce(self, version: str) -> pl.DataFrame:
-        """Calculates a version again. Each table's `outcome` is `identical`, `within tolerance` or `different`."""
+        """Calculates a version again. Each table's `outcome` is `identical`, `within tolerance` or `different`.
+
+        It is `purged` for a table that rests on rows of the year before which have been erased.
+        """
         from engine.audit.reproduce import reproduce
 
         record = self._record

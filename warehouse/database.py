@@ -15,7 +15,7 @@ import polars as pl
 
 from schemas.problems import RecordError, VastuuError
 from warehouse.connection import connect, load, parquet, text
-from warehouse.files import WORKING_FOLDER, Access
+from warehouse.files import WORKING_FOLDER, Access, patiently
 from warehouse.lineage import LINEAGE_TABLES, lineage_table
 from warehouse.manifest import StoredTable
 from warehouse.record import Record
@@ -40,7 +40,7 @@ def refresh(record: Record, access: Access) -> Path:
                 with connect(building) as connection:
                     _define(connection, record, MOST_ROWS_COPIED)
                 building.chmod(access.file_mode)
-                building.replace(path)
+                patiently(building.replace, path)
                 _log_of(path).unlink(missing_ok=True)  # the old file's log would make the new one unopenable
                 access.write(stamp, _stamp(contents, path))
     except (OSError, duckdb.Error) as error:
@@ -115,7 +115,7 @@ def _log_of(database: Path) -> Path:
 
 def _contents(record: Record) -> list[object]:
     fingerprints = [(manifest.version, manifest.fingerprint) for manifest in record.manifests()]
-    return [str(record.root.resolve()), fingerprints, len(record.event_paths())]
+    return [str(record.root.resolve()), fingerprints, len(record.event_numbers()), record.chain.head]
 
 
 def _stamp(contents: list[object], database: Path) -> bytes:

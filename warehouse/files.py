@@ -3,8 +3,9 @@
 import errno
 import os
 import stat
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,7 @@ from filelock import BaseFileLock, FileLock
 PARTIAL = ".partial"
 WORKING_FOLDER = ".vastuu"
 POSIX = os.name == "posix"
+PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)  # seconds
 _UNSUPPORTED = (errno.EPERM, errno.EINVAL, errno.ENOTSUP, errno.ENOSYS)
 
 
@@ -69,16 +71,31 @@ class Access:
                     file.flush()
                     os.fsync(file.fileno())
             if replace:
-                partial.replace(path)
+                patiently(partial.replace, path)
             else:
                 _name_once(partial, path)
         finally:
-            partial.unlink(missing_ok=True)
+            remove(partial)
 
     def lock(self, project: Path, name: str) -> BaseFileLock:
         """A lock between processes. The system frees it when its holder dies."""
         self.make_folder(project / WORKING_FOLDER)
         return FileLock(project / WORKING_FOLDER / f"{name}.lock", mode=self.file_mode)
+
+
+def patiently(change: Callable[..., object], *arguments: object) -> None:
+    """Windows refuses to replace or delete a file that is open, as a virus scanner has each new one for a moment."""
+    for pause in PAUSES:
+        with suppress(PermissionError):
+            change(*arguments)
+            return
+        time.sleep(pause)
+    change(*arguments)
+
+
+def remove(path: Path) -> None:
+    with suppress(FileNotFoundError):
+        patiently(path.unlink)
 
 
 def sync_folder(folder: Path) -> None:
@@ -99,7 +116,7 @@ def _name_once(partial: Path, path: Path) -> None:
         return
     if path.exists():
         raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), path)
-    partial.rename(path)
+    patiently(partial.rename, path)
 
 
 @contextmanager

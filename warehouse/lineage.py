@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from schemas.problems import RecordError, suggest
+from schemas.problems import RecordError, at_stake, suggest
 from warehouse.manifest import Manifest, StepRecord
 from warehouse.record import Record
 
@@ -21,6 +21,10 @@ class LineageTable(NamedTuple):
 
 def as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _warning(text: str) -> Row:
+    return {"warning": str(text), "at_stake": at_stake(text)}
 
 
 LINEAGE_TABLES = {
@@ -66,8 +70,8 @@ LINEAGE_TABLES = {
     ),
     "warnings": LineageTable(
         "What the actuary should know before signing; `step` is empty for those about the run as a whole",
-        {"warning": str},
-        lambda step: ({"warning": warning} for warning in step.warnings),
+        {"warning": str, "at_stake": float},
+        lambda step: map(_warning, step.warnings),
     ),
 }
 
@@ -77,7 +81,7 @@ def lineage_table(name: str, manifests: Iterable[Manifest]) -> pl.DataFrame:
 
     def rows(manifest: Manifest) -> Iterator[Row]:
         if name == "warnings":
-            yield from ({"warning": warning} for warning in manifest.run_warnings)
+            yield from map(_warning, manifest.run_warnings)
         for step in manifest.steps:
             yield from ({"step": step.name, **row} for row in table.rows(step))
 

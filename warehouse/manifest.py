@@ -1,18 +1,39 @@
 """The manifest: all that a version says about itself. Changing a field here changes the stored format."""
 
+import json
 from collections.abc import Iterator
 from datetime import date, datetime
-from typing import Literal
+from math import isfinite
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, JsonValue
+from pydantic import BaseModel, JsonValue, PlainSerializer, PlainValidator
 
 from schemas.assumptions import Assumption
+from schemas.problems import Caution, at_stake
+from warehouse.sealing import sha256
 
 MADE_UP = "Made-up data: these figures describe no real people or companies."
 
 
+def identifies(column: str) -> bool:
+    """Whether a column's values name claims, members or the like. A table with such a column is personal data."""
+    return column.endswith("_id")
+
+
+def _read_warning(given: Any) -> str:
+    return given if isinstance(given, str) else Caution(given["text"], given["at_stake"])
+
+
+def _written_warning(warning: str) -> Any:
+    amount = at_stake(warning)
+    return {"text": str(warning), "at_stake": amount} if amount is not None and isfinite(amount) else str(warning)
+
+
+StoredWarning = Annotated[str, PlainValidator(_read_warning), PlainSerializer(_written_warning)]
+
+
 class StoredFile(BaseModel, frozen=True):
-    """An input file, kept as received."""
+    """An input file, kept as received until a purge has `erased` it."""
 
     input: str
     name: str
@@ -21,6 +42,7 @@ class StoredFile(BaseModel, frozen=True):
     role: str | None = None
     release: date | None = None
     origin: str | None = None
+    erased: bool = False
 
 
 class Column(BaseModel, frozen=True):
@@ -39,6 +61,11 @@ class StoredTable(BaseModel, frozen=True):
     description: str
     key: list[str]
     columns: list[Column]
+    erased: bool = False
+
+    @property
+    def is_personal(self) -> bool:
+        return any(identifies(column.name) for column in self.columns)
 
 
 class Link(BaseModel, frozen=True):
@@ -63,7 +90,7 @@ class StepRecord(BaseModel, frozen=True):
     tables: list[StoredTable]
     figures: list[str]
     notes: list[str]
-    warnings: list[str]
+    warnings: list[StoredWarning]
 
 
 class Code(BaseModel, frozen=True):
@@ -73,9 +100,13 @@ class Code(BaseModel, frozen=True):
     sha256: str
     libraries: dict[str, str]
 
+    @property
+    def label(self) -> str:
+        return f"{self.version}+{self.sha256[:8]}"
+
 
 class Manifest(BaseModel, frozen=True):
-    """One version. Runs with the same `fingerprint` are the same version."""
+    """One version. Runs with the same `fingerprint` give the same figures. Format 1 lacks the fields after `steps`."""
 
     year: int
     number: int = 0  # given when it is published
@@ -88,8 +119,12 @@ class Manifest(BaseModel, frozen=True):
     project_file: StoredFile
     code: Code
     platform: str
-    run_warnings: list[str]
+    run_warnings: list[StoredWarning]
     steps: list[StepRecord]
+    currency: str | None = None
+    previous: str | None = None  # the version of the year before that counted at the time
+    source: str | None = None  # the hash of the program's zip
+    link: int | None = None  # the link of the chain that lists this file
 
     @property
     def version(self) -> str:
@@ -104,8 +139,33 @@ class Manifest(BaseModel, frozen=True):
         return [self.project_file, *(file for step in self.steps for file in step.files)]
 
     @property
+    def tables(self) -> list[StoredTable]:
+        return [table for step in self.steps for table in step.tables]
+
+    @property
     def table_names(self) -> list[str]:
-        return list(dict.fromkeys(table.name for step in self.steps for table in step.tables))
+        return list(dict.fromkeys(table.name for table in self.tables))
+
+    @property
+    def parts_by_step(self) -> dict[tuple[str, str], StoredTable]:
+        """By the names of the step and the table."""
+        return {(step.name, table.name): table for step in self.steps for table in step.tables}
+
+    @property
+    def erased(self) -> list[str]:
+        """The names of the tables that have been purged."""
+        return list(dict.fromkeys(table.name for table in self.tables if table.erased))
+
+    @property
+    def totals(self) -> str:
+        """One hash of all the tables that are not personal."""
+        parts = [(*place, table.sha256) for place, table in self.parts_by_step.items() if not table.is_personal]
+        return sha256(json.dumps(parts).encode())
+
+    @property
+    def opened_from(self) -> str | None:
+        """Last year's version, whether or not anything was carried from it."""
+        return self.previous or self.carried_from
 
     @property
     def carried_from(self) -> str | None:
@@ -124,9 +184,11 @@ class Event(BaseModel, frozen=True):
 
     `restored`: a run gave it again when its year already had `over` versions, so it is the year's current one again.
     `approved`: it went into the accounts, on the word of `by`.
+    `purged`: the personal data of all years `through` one was erased. It names the newest version among them, and the
+    hashes of the files that were `erased`.
     """
 
-    kind: Literal["restored", "approved"]
+    kind: Literal["restored", "approved", "purged"]
     version: str
     manifest_sha256: str
     created: datetime
@@ -134,3 +196,6 @@ class Event(BaseModel, frozen=True):
     over: int | None = None
     by: str | None = None
     note: str | None = None
+    through: int | None = None
+    erased: list[str] = []
+    link: int | None = None

@@ -1,7 +1,6 @@
 """Adding to the record. The manifest goes in last, so a version is whole or it does not exist."""
 
 import getpass
-import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
@@ -9,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from schemas.problems import RecordError
+from warehouse.appending import append, settle
 from warehouse.files import PARTIAL, Access, sync_folder
 from warehouse.manifest import Event, Manifest
-from warehouse.record import Record
-from warehouse.sealing import FORMAT, seal, sha256, unseal
+from warehouse.record import FOLDERS_OF_DOCUMENTS, Record
+from warehouse.sealing import refuse_a_newer_format, sha256, stored_bytes
 from warehouse.sharing import access_differs, change_access
 
 
@@ -29,10 +29,12 @@ def opened(project: Path) -> Record:
     """The project's record, unless it is closed to this user or any of it is in a newer format."""
     record = Record(project)
     try:
-        for path in [*map(record.manifest_path, record.versions()), *record.event_paths()]:
-            with suppress(ValueError, KeyError, TypeError):  # damage is told of where the file is needed
-                if json.loads(path.read_bytes())["format"] > FORMAT:
-                    unseal(path, Manifest)
+        for path in (path for folder in FOLDERS_OF_DOCUMENTS for path in record.listed(folder)):
+            try:
+                data = stored_bytes(path)
+            except RecordError:  # damage is told of where the file is needed
+                continue
+            refuse_a_newer_format(path, data)
     except PermissionError:
         raise RecordError(
             f"You may not read {record.root}. Its owner can open it to the project folder's group: "
@@ -41,53 +43,72 @@ def opened(project: Path) -> Record:
     return record
 
 
+def by_precedence(record: Record, year: int) -> list[Manifest]:
+    """The order in which a run looks for its own figures: the latest run's version, the approved one, the newest."""
+    first = []
+    with suppress(RecordError):
+        first = [record.governing(year), record.latest(year)]
+    rank = {version: place for place, version in enumerate(first, start=1)}
+    return sorted(record.manifests(year), key=lambda each: (rank.get(each.version, 0), each.number), reverse=True)
+
+
 def same_version(record: Record, year: int, fingerprint: str) -> Manifest | None:
-    return next((manifest for manifest in record.manifests(year) if manifest.fingerprint == fingerprint), None)
+    return next((manifest for manifest in by_precedence(record, year) if manifest.fingerprint == fingerprint), None)
 
 
-def publish(record: Record, draft: Manifest, contents: Mapping[Path, bytes], access: Access) -> tuple[Manifest, bool]:
+def publish(
+    record: Record, draft: Manifest, contents: Mapping[Path, bytes], access: Access, *, always: bool = False
+) -> tuple[Manifest, bool]:
     """Stores the files and gives the draft its number. False, with the twin, if another run got there first."""
     _follow_setting(record, access)
     with writing(record, access):
-        if twin := same_version(record, draft.year, draft.fingerprint):
+        if not always and (twin := same_version(record, draft.year, draft.fingerprint)):
             return twin, False
-        last = max((manifest.number for manifest in record.manifests(draft.year)), default=0)
-        manifest = draft.model_copy(update={"number": last + 1})
+        manifest = draft.model_copy(update={"number": record.next_number(draft.year)})
         manifest_path = record.manifest_path(manifest.version)
         new = [path for path in contents if not path.exists()]
         try:
-            for path, data in contents.items():
-                if path in new or path.read_bytes() != data:
-                    access.write(path, data)
-            for folder in {path.parent for path in contents}:
-                sync_folder(folder)
-            access.write(manifest_path, seal(manifest), replace=False)
+            store(contents, access)
+            if not all(path.exists() for path in record.files_of(manifest)):
+                raise RecordError(f"Files were purged from {record.root} during this run. Run it again.")
+            append(record, access, {manifest_path: manifest})
         finally:
             if not manifest_path.exists():
                 for path in new:
                     path.unlink(missing_ok=True)
-        sync_folder(manifest_path.parent)
-        return manifest, True
+        return record.manifest(manifest.version), True
+
+
+def store(contents: Mapping[Path, bytes], access: Access) -> None:
+    """Writes the files that are named by their hash, and that are not there or not as they should be."""
+    for path, data in contents.items():
+        if not path.exists() or path.read_bytes() != data:
+            access.write(path, data)
+    for folder in {path.parent for path in contents}:
+        sync_folder(folder)
 
 
 def make_current(record: Record, manifest: Manifest, access: Access) -> None:
     """Notes that a run has returned to an earlier version of its year."""
+
+    def is_current() -> bool:
+        with suppress(RecordError):  # a lost return is mended by a new one
+            return record.latest(manifest.year) == manifest.version
+        return False
+
     _follow_setting(record, access)
-    if record.find(manifest.year).version != manifest.version:
+    if not is_current():
         with writing(record, access):
-            if record.find(manifest.year).version != manifest.version:  # another run may have been first
-                add_event(record, manifest, access, kind="restored", over=len(record.versions(manifest.year)))
+            if not is_current():  # another run may have been first
+                over = record.next_number(manifest.year) - 1
+                append(record, access, next_event(record, manifest, kind="restored", over=over))
 
 
-def add_event(record: Record, manifest: Manifest, access: Access, **facts: Any) -> Event:
-    """To be called while `writing`."""
+def next_event(record: Record, manifest: Manifest, **facts: Any) -> dict[Path, Event]:
+    """An event with its path. To be called while `writing`."""
     digest = sha256(record.manifest_path(manifest.version).read_bytes())
     event = Event(version=manifest.version, manifest_sha256=digest, **signature(), **facts)
-    last = max((int(path.stem) for path in record.event_paths()), default=0)
-    path = record.event_path(last + 1)
-    access.write(path, seal(event), replace=False)
-    sync_folder(path.parent)
-    return event
+    return {record.event_path(record.event_numbers().stop): event}
 
 
 @contextmanager
@@ -98,6 +119,7 @@ def writing(record: Record, access: Access) -> Iterator[None]:
         with access.lock(record.project, "record"):
             for leftover in record.root.glob(f"*/.*{PARTIAL}"):
                 leftover.unlink()
+            settle(record, access)
             yield
     except OSError as error:
         raise RecordError(

@@ -1,22 +1,35 @@
-"""Reading the record: a project's immutable files.
+"""Reading the record. Nothing comes out of it that has not been checked against its hash.
 
 record/inputs/<sha256>            each file as received
 record/tables/<sha256>.parquet    each step's rows of each table
+record/source/<sha256>.zip        the program that made a version, and the libraries that it ran on
 record/versions/<version>.json    the manifests; a version exists once its manifest does
-record/events/<number>.json       approvals, and returns to an earlier version
+record/events/<number>.json       approvals, returns to an earlier version, and purges
+record/chain/<number>.json        the list of all manifests and events
 """
 
 import io
+import os
 import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
 import polars as pl
 
-from schemas.problems import RecordError, suggest
+from schemas.problems import PROJECT_FILE, RecordError, suggest
+from warehouse.chain import Chain
 from warehouse.manifest import Event, Manifest
-from warehouse.sealing import damaged, sha256, unseal
+from warehouse.sealing import damaged, sha256, stored_bytes, unseal_with_hash
 
 ROWS_A_GROUP = 250_000
+RECORD_FOLDER = "record"
+FOLDERS_OF_DOCUMENTS = ("versions", "events", "chain")  # the chain is listed last, since a link is begun first
+FOLDERS_BY_HASH = ("inputs", "tables", "source")
+Document = TypeVar("Document", Manifest, Event)
+_MANIFEST, _EVENT = re.compile(r"versions/(\d+)\.(\d+)\.json"), re.compile(r"events/(\d+)\.json")
 
 
 def to_parquet(frame: pl.DataFrame) -> bytes:
@@ -26,11 +39,29 @@ def to_parquet(frame: pl.DataFrame) -> bytes:
     return buffer.getvalue()
 
 
+def project_folder(given: Path) -> Path:
+    """The folder above, where a project's record was given for the project."""
+    folder = given.resolve()
+    is_a_project = (folder / PROJECT_FILE).exists() or (folder / RECORD_FOLDER).exists()
+    is_a_record = folder.name == RECORD_FOLDER and (folder / "versions").is_dir()
+    return folder.parent if is_a_record and not is_a_project else given
+
+
+def year_of(version: str) -> int:
+    return int(version.partition(".")[0])
+
+
+def number_of(version: str) -> int:
+    return int(version.partition(".")[2])
+
+
 class Record:
+    """Damage is raised where the damaged file is needed, so that it blocks nothing else."""
+
     def __init__(self, project: Path) -> None:
         self.project = project
-        self.root = project / "record"
-        self._manifests: dict[str, Manifest] = {}
+        self.root = project / RECORD_FOLDER
+        self._index = _Index(self.root, [])
 
     def input_path(self, digest: str) -> Path:
         return self.root / "inputs" / digest
@@ -38,86 +69,239 @@ class Record:
     def table_path(self, digest: str) -> Path:
         return self.root / "tables" / f"{digest}.parquet"
 
+    def source_path(self, digest: str) -> Path:
+        return self.root / "source" / f"{digest}.zip"
+
     def manifest_path(self, version: str) -> Path:
         return self.root / "versions" / f"{version}.json"
 
     def event_path(self, number: int) -> Path:
         return self.root / "events" / f"{number:06}.json"
 
+    def name_of(self, path: Path) -> str:
+        return path.relative_to(self.root).as_posix()
+
+    def files_of(self, manifest: Manifest) -> list[Path]:
+        """All the files that a version needs. What has been purged is not among them."""
+        inputs = (self.input_path(file.sha256) for file in manifest.files if not file.erased)
+        tables = (self.table_path(part.sha256) for part in manifest.tables if not part.erased)
+        source = [self.source_path(manifest.source)] if manifest.source else []
+        return list(dict.fromkeys([*inputs, *tables, *source]))
+
+    @property
+    def chain(self) -> Chain:
+        return self._now().chain
+
+    def next_link(self) -> int:
+        return self._now().last_link + 1
+
+    def next_number(self, year: int) -> int:
+        """A number never returns, though its version be lost."""
+        return self._now().last_numbers.get(year, 0) + 1
+
     def versions(self, year: int | None = None) -> list[str]:
-        """Names of the versions, oldest year and lowest number first."""
-        found = (re.fullmatch(r"(\d+)\.(\d+)\.json", path.name) for path in self.listed("versions"))
-        numbers = sorted((int(name[1]), int(name[2])) for name in found if name)
-        return [f"{its_year}.{number}" for its_year, number in numbers if year in (None, its_year)]
+        """Names of the versions, oldest year and lowest number first. Damaged and lost ones are among them."""
+        return [version for version in self._now().versions if year in (None, year_of(version))]
 
     def manifest(self, version: str) -> Manifest:
-        if version not in self._manifests:
-            if version not in self.versions():
-                raise self._none_for(f"version {version}")
-            manifest = unseal(self.manifest_path(version), Manifest)
-            if manifest.version != version:
-                raise damaged(self.manifest_path(version), f"holds version {manifest.version}")
-            self._manifests[version] = manifest
-        return self._manifests[version]
+        index = self._now()
+        if version not in index.versions:
+            raise self._none_for(f"version {version}")
+        manifest = index.read(self.name_of(path := self.manifest_path(version)), Manifest)
+        if manifest.version != version:
+            raise damaged(path, f"holds version {manifest.version}")
+        return manifest
 
     def manifests(self, year: int | None = None) -> list[Manifest]:
-        return [self.manifest(version) for version in self.versions(year)]
+        """Those that can be read. `damaged_versions` has the others."""
+        damage = self.damaged_versions(year)
+        return [self.manifest(version) for version in self.versions(year) if version not in damage]
 
-    def event_paths(self) -> list[Path]:
-        return sorted(path for path in self.listed("events") if re.fullmatch(r"\d+\.json", path.name))
+    def all_manifests(self) -> list[Manifest]:
+        """For an answer that would mislead if it left any version out."""
+        return [self.manifest(version) for version in self.versions()]
 
-    def events(self) -> list[Event]:
-        return [unseal(path, Event) for path in self.event_paths()]
+    def damaged_versions(self, year: int | None = None) -> dict[str, str]:
+        """The versions whose manifests cannot be read, and why."""
+        damage = {}
+        for version in self.versions(year):
+            try:
+                self.manifest(version)
+            except RecordError as error:
+                damage[version] = str(error)
+        return damage
 
-    def current(self, year: int) -> Manifest | None:
+    def event_numbers(self) -> range:
+        return range(1, self._now().last_event + 1)
+
+    def event(self, number: int) -> Event:
+        return self._now().read(self.name_of(self.event_path(number)), Event)
+
+    def events(self, kind: str | None = None, year: int | None = None) -> Iterator[Event]:
+        """Newest first. A damaged one is raised at its turn, unless the chain shows that it is not of those wanted."""
+
+        def is_wanted(its_kind: str | None, version: str | None) -> bool:
+            return not (its_kind and version) or (kind in (None, its_kind) and year in (None, year_of(version)))
+
+        index = self._now()
+        for number in range(index.last_event, 0, -1):
+            entry = index.chain.entries.get(name := f"events/{number:06}.json")
+            if name not in index.chain.left_out and (not entry or is_wanted(entry.kind, entry.version)):
+                event = index.read(name, Event)
+                if is_wanted(event.kind, event.version):
+                    yield event
+
+    def latest(self, year: int) -> str | None:
         """The version that the year's latest run gave: its newest, unless a later run returned to an older one."""
-        versions = self.versions(year)
-        restored = [
-            event.version for event in self.events() if event.version in versions and event.over == len(versions)
-        ]
-        return self.manifest([*versions, *restored][-1]) if versions else None
+        if not (versions := self.versions(year)):
+            return None
+        back = next(self.events("restored", year), None)
+        return back.version if back and back.over == self.next_number(year) - 1 else versions[-1]
 
-    def find(self, year: int | None = None, version: str | None = None) -> Manifest:
-        """A version by its name, or a year's current one."""
-        if version is not None and year is None:
-            return self.manifest(version)
-        if year is None or version is not None:
-            raise ValueError("Give either a year or a version.")
-        if manifest := self.current(year):
-            return manifest
-        raise self._none_for(f"version of {year}")
+    def approval(self, year: int) -> Event | None:
+        """The one that stands: a later approval takes an earlier one's place."""
+        return next(self.events("approved", year), None)
+
+    def governing(self, year: int) -> str | None:
+        """The version that the next year opens from: the approved one, or else the latest run's."""
+        return approval.version if (approval := self.approval(year)) else self.latest(year)
+
+    def find(self, year: int | None = None, version: str | None = None, approved: bool = False) -> Manifest:
+        """A version by its name, or that of a year's latest run, or the year's `approved` one."""
+        if (year is None) == (version is None) or (approved and year is None):
+            raise ValueError("Give either a year or a version." + " `approved` goes with a year." * approved)
+        if year is None:
+            return self.manifest(version or "")
+        if not (versions := self.versions(year)):
+            raise self._none_for(f"version of {year}")
+        if not approved:
+            return self.manifest(self.latest(year) or "")
+        if approval := self.approval(year):
+            return self.manifest(approval.version)
+        raise RecordError(
+            f"No version of {year} has been approved. Its versions are: {', '.join(versions)}. "
+            "Approve one with `vastuu approve VERSION --by NAME`."
+        )
 
     def read_input(self, digest: str) -> bytes:
-        return _intact(self.input_path(digest), digest)
+        return self.read_file(self.input_path(digest))
 
     def read_part(self, digest: str) -> pl.DataFrame:
-        return pl.read_parquet(_intact(self.table_path(digest), digest))
+        return pl.read_parquet(self.read_file(self.table_path(digest)))
+
+    def read_file(self, path: Path) -> bytes:
+        """A file that is named by its hash."""
+        if not path.exists():
+            self._refuse_if_purged(path.stem)
+        if sha256(data := stored_bytes(path)) != path.stem:
+            raise damaged(path, "has changed since it was written")
+        return data
 
     def table(self, manifest: Manifest, name: str) -> pl.DataFrame:
         if name not in manifest.table_names:
             raise RecordError(
                 f'Version {manifest.version} has no table "{name}". {suggest(name, manifest.table_names)}'
             )
+        if any(part.erased for _, part in manifest.parts(name)):
+            raise _purged(f'table "{name}"', manifest)
         return pl.concat([self.read_part(part.sha256) for _, part in manifest.parts(name)], how="diagonal")
 
     def listed(self, folder: str) -> list[Path]:
-        """The files of a folder, less hidden ones: those that are being written, and the operating system's own."""
+        return [self.root / folder / name for name in self._names_in(folder)]
+
+    def _names_in(self, folder: str) -> list[str]:
+        """Less hidden files: those that are being written, and the operating system's own."""
         try:
-            return [path for path in (self.root / folder).iterdir() if not path.name.startswith(".")]
+            return sorted(name for name in os.listdir(self.root / folder) if not name.startswith("."))  # noqa: PTH208
         except FileNotFoundError:
             return []
 
+    def _now(self) -> "_Index":
+        """Other processes add to the record while this one has it open."""
+        names = [f"{folder}/{name}" for folder in FOLDERS_OF_DOCUMENTS for name in self._names_in(folder)]
+        if names != self._index.names:
+            self._index = _Index(self.root, names, self._index)
+        return self._index
+
+    def _refuse_if_purged(self, digest: str) -> None:
+        for manifest in reversed(self.manifests()):
+            for file in manifest.files:
+                if file.erased and file.sha256 == digest:
+                    raise _purged(f'input "{file.input}"', manifest)
+            for part in manifest.tables:
+                if part.erased and part.sha256 == digest:
+                    raise _purged(f'table "{part.name}"', manifest)
+
     def _none_for(self, what: str) -> RecordError:
+        if self.chain.left_out:
+            return RecordError(f"This package has no {what}. It holds only: {', '.join(self.versions())}.")
         if versions := self.versions():
             return RecordError(f"There is no {what}. The versions are: {', '.join(versions)}.")
         return RecordError(f"There is no {what}: nothing has been published in {self.project}. Use `vastuu run` first.")
 
 
-def _intact(path: Path, digest: str) -> bytes:
-    try:
-        data = path.read_bytes()
-    except FileNotFoundError:
-        raise damaged(path, "is missing") from None
-    if sha256(data) != digest:
-        raise damaged(path, "has changed since it was written")
-    return data
+def _purged(what: str, manifest: Manifest) -> RecordError:
+    return RecordError(
+        f"The {what} of version {manifest.version} held personal data and has been purged, so nothing can be read or "
+        "calculated from it. The version's totals remain, such as key_figures."
+    )
+
+
+class _Index:
+    """What the record should hold, by the `names` of the files that are there and by all that those refer to."""
+
+    def __init__(self, root: Path, names: list[str], earlier: "_Index | None" = None) -> None:
+        self.root, self.names = root, names
+        self.chain = Chain(root, (name.removeprefix("chain/") for name in names))
+        self._read: dict[tuple[str, str | None], Manifest | Event] = earlier._read if earlier else {}
+
+    def read(self, name: str, kind: type[Document]) -> Document:
+        entry = self.chain.entries.get(name)
+        if isinstance(known := self._read.get(key := (name, entry.sha256 if entry else None)), kind):
+            return known
+        document, digest = unseal_with_hash(self.root / name, kind)
+        if not self.chain.vouches_for(name, digest, document.link):
+            raise damaged(self.root / name, "is not the file that the record's chain lists")
+        self._read[key] = document
+        return document
+
+    @cached_property
+    def last_numbers(self) -> dict[int, int]:
+        """The highest number that has been given in each year."""
+        given = [f"{name[1]}.{name[2]}" for name in map(_MANIFEST.fullmatch, self._all_names) if name]
+        for each in self._unchained:
+            if isinstance(each, Event):
+                given += [each.version, f"{year_of(each.version)}.{each.over or 1}"]
+            elif each.opened_from:
+                given.append(each.opened_from)
+        return dict(sorted((year_of(version), number_of(version)) for version in given))
+
+    @cached_property
+    def versions(self) -> list[str]:
+        every = (f"{year}.{number}" for year, last in self.last_numbers.items() for number in range(1, last + 1))
+        return [version for version in every if f"versions/{version}.json" not in self.chain.left_out]
+
+    @cached_property
+    def last_event(self) -> int:
+        return max((int(name[1]) for name in map(_EVENT.fullmatch, self._all_names) if name), default=0)
+
+    @cached_property
+    def last_link(self) -> int:
+        return max([0, *self.chain.links, *self.chain.damage, *(each.link or 0 for each in self._unchained)])
+
+    @property
+    def _all_names(self) -> set[str]:
+        return {*self.names, *self.chain.entries, *self.chain.left_out}
+
+    @cached_property
+    def _unchained(self) -> list[Manifest | Event]:
+        """Those that no link lists: they are of format 1, or their link is lost."""
+        documents: list[Manifest | Event] = []
+        for name in self.names:
+            if name not in self.chain.entries:
+                with suppress(RecordError):
+                    if _MANIFEST.fullmatch(name):
+                        documents.append(self.read(name, Manifest))
+                    elif _EVENT.fullmatch(name):
+                        documents.append(self.read(name, Event))
+        return documents

@@ -45,7 +45,7 @@ def assumption_register(record: Record) -> pl.DataFrame:
     status = pl.when("is_default").then(pl.lit("default")).when(has_source).then(pl.lit("sourced"))
     year = pl.col("version").str.split(".").list.first().cast(pl.Int64)
     return (
-        lineage_table("assumptions", record.manifests())
+        lineage_table("assumptions", record.all_manifests())
         .with_columns(status=status.otherwise(pl.lit("no source")))
         .group_by("key", "value", "status", "from_year", "set_by", "source", "reason", maintain_order=True)
         .agg(

@@ -5,70 +5,82 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from schemas.problems import RecordError
-from warehouse.manifest import Event, Manifest
-from warehouse.record import Record
-from warehouse.sealing import unseal
+from warehouse.manifest import Manifest
+from warehouse.record import FOLDERS_BY_HASH, Record
 
 
-def verify(record: Record) -> list[str]:
+def verify(record: Record, filed: str | None = None) -> list[str]:
     """All the damage in the record. A whole file that no version uses, as a killed run can leave, is none."""
-    damage, manifests = [], []
-    for version in record.versions():
-        try:
-            manifests.append(record.manifest(version))
-        except RecordError as error:
-            damage.append(str(error))
-    users: dict[Path, list[str]] = {path: [] for folder in ("inputs", "tables") for path in record.listed(folder)}
-    for manifest in manifests:
-        for path in files_of(record, manifest):
+    users: dict[Path, list[str]] = {path: [] for folder in FOLDERS_BY_HASH for path in record.listed(folder)}
+    for manifest in record.manifests():
+        for path in record.files_of(manifest):
             users.setdefault(path, []).append(manifest.version)
+    damage = [*record.damaged_versions().values(), *_damaged_events(record), *_damaged_chain(record)]
     for path, versions in sorted(users.items()):
-        if fault := _fault(path):
-            damage.append(f"{path} {fault}." + (f" It belongs to version {', '.join(versions)}." if versions else ""))
-    return [*damage, *_missing_versions(record, manifests), *_damaged_events(record)]
+        if how := fault(path):
+            damage.append(f"{path} {how}." + (f" It belongs to version {', '.join(versions)}." if versions else ""))
+    if filed is not None and not _holds(record, filed.strip().lower()):
+        damage.append(
+            f"Nothing in {record.root} has the hash {filed}. Check that all 64 characters were copied. If they were, "
+            "this is an older copy of the record, or another record, or it has been altered."
+        )
+    return damage
 
 
 def verify_version(record: Record, manifest: Manifest) -> list[str]:
-    return [f"{path} {fault}." for path in files_of(record, manifest) if (fault := _fault(path))]
+    return [f"{path} {how}." for path in record.files_of(manifest) if (how := fault(path))]
 
 
-def files_of(record: Record, manifest: Manifest) -> list[Path]:
-    tables = (record.table_path(part.sha256) for step in manifest.steps for part in step.tables)
-    return list(dict.fromkeys([*(record.input_path(file.sha256) for file in manifest.files), *tables]))
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _fault(path: Path) -> str | None:
+def fault(path: Path) -> str | None:
+    """What is wrong with a file that is named by its hash."""
     try:
-        return None if _digest(path) == path.stem else "does not match its hash"
+        with path.open("rb") as file:
+            return None if hashlib.file_digest(file, "sha256").hexdigest() == path.stem else "does not match its hash"
     except FileNotFoundError:
         return "is missing"
     except OSError as error:
         return f"cannot be read ({error.strerror})"
 
 
-def _missing_versions(record: Record, manifests: list[Manifest]) -> Iterator[str]:
-    earlier = {f"{manifest.year}.{number}" for manifest in manifests for number in range(1, manifest.number)}
-    carried = {manifest.carried_from for manifest in manifests if manifest.carried_from}
-    for version in sorted((earlier | carried) - set(record.versions())):
-        yield f"{record.manifest_path(version)} is missing."
+def _hashes(record: Record, version: str) -> set[str | None]:
+    """Those of a manifest as it is, and as it was before any purge."""
+    path = record.manifest_path(version)
+    now = hashlib.sha256(path.read_bytes()).hexdigest() if path.exists() else None
+    return {now, *(entry.sha256 for entry in record.chain.history(record.name_of(path)))}
+
+
+def _holds(record: Record, digest: str) -> bool:
+    return digest in record.chain.hashes.values() or any(digest in _hashes(record, each) for each in record.versions())
 
 
 def _damaged_events(record: Record) -> Iterator[str]:
-    paths = record.event_paths()
-    for number in range(1, int(paths[-1].stem) if paths else 0):
-        if record.event_path(number) not in paths:
-            yield f"{record.event_path(number)} is missing."
-    for path in paths:
+    sound = {manifest.version for manifest in record.manifests()}
+    for number in record.event_numbers():
+        if record.name_of(record.event_path(number)) in record.chain.left_out:
+            continue
         try:
-            event = unseal(path, Event)
+            event = record.event(number)
         except RecordError as error:
             yield str(error)
             continue
-        manifest = record.manifest_path(event.version)
-        if not manifest.exists() or _digest(manifest) != event.manifest_sha256:
-            yield f"{manifest} is missing, or is not the one that was {event.kind} on {event.created:%Y-%m-%d}."
+        if event.version in sound and event.manifest_sha256 not in _hashes(record, event.version):
+            path = record.manifest_path(event.version)
+            yield f"{path} cannot be shown to be the one that was {event.kind} on {event.created:%Y-%m-%d}."
+
+
+def _damaged_chain(record: Record) -> Iterator[str]:
+    chain = record.chain
+    before: list[str | None] = [None]  # a link that was added while another was damaged follows an earlier one
+    yield from chain.damage.values()
+    for number in range(1, record.next_link()):
+        if number not in chain.links and number not in chain.damage:
+            yield f"{chain.path(number)} is missing."
+    if len(chain.links) == record.next_link() - 1:
+        for number, link in chain.links.items():
+            if link.number != number or link.follows not in before:
+                yield f"{chain.path(number)} does not follow from the links before it."
+            before.append(chain.hashes.get(number))
+    for manifest in record.manifests():
+        path = record.manifest_path(manifest.version)
+        if any(entry.totals != manifest.totals for entry in chain.history(record.name_of(path))):
+            yield f"{path} has other totals than it was published with."

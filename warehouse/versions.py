@@ -1,12 +1,17 @@
-"""The standing of each version: current, stale or approved."""
+"""The standing of each version: current, stale, approved or purged."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import TypeVar
 
 import polars as pl
 
-from warehouse.manifest import Event, Manifest
-from warehouse.record import Record
+from schemas.problems import RecordError
+from warehouse.agreement import TOLERANCE, largest_difference
+from warehouse.manifest import Manifest, StoredTable
+from warehouse.record import Record, year_of
 
+T = TypeVar("T")
 _TIME = "%Y-%m-%dT%H:%M:%SZ"
 VERSION_COLUMNS = {
     "version": pl.String,
@@ -21,56 +26,125 @@ VERSION_COLUMNS = {
     "warnings": pl.Int64,
     "made_up": pl.Boolean,
     "code": pl.String,
+    "opened_from": pl.String,
+    "purged": pl.Boolean,
+    "damaged": pl.Boolean,
 }
 
 
-def is_stale(record: Record, manifest: Manifest) -> bool:
-    """Whether it carries balances from a year that has since been restated, directly or through other years."""
-    if manifest.carried_from is None:
+def carries_otherwise(record: Record, manifest: Manifest, opening: str | None) -> bool:
+    """Whether the tables that a version carried differ, by more than rounding, from those of the version `opening`."""
+    if manifest.carried_from in (None, opening):
         return False
-    earlier = record.manifest(manifest.carried_from)
-    return record.find(earlier.year).version != earlier.version or is_stale(record, earlier)
+    if opening is None:
+        return True
+    then, now = (record.manifest(version).parts_by_step for version in (manifest.carried_from or "", opening))
+    carried = {(link.step, link.table) for step in manifest.steps for link in step.reads if link.version}
+    if not carried <= now.keys():
+        return True
+    pairs = sorted(((then[name], now[name]) for name in carried), key=lambda pair: pair[0].rows)
+    comparable = [(old, new) for old, new in pairs if old.sha256 == new.sha256 or not (old.erased or new.erased)]
+    return not comparable or any(_differ(record, old, new) for old, new in comparable)
 
 
-def approvals(record: Record) -> dict[int, Event]:
-    """The latest approval of each year."""
-    return {record.manifest(event.version).year: event for event in record.events() if event.kind == "approved"}
+def _differ(record: Record, old: StoredTable, new: StoredTable) -> bool:
+    if old.sha256 == new.sha256:
+        return False
+    before, after = (record.read_part(part.sha256).drop("source_line", strict=False) for part in (old, new))
+    return largest_difference(before, after, old.key) > TOLERANCE
+
+
+def first_stale(record: Record, manifest: Manifest) -> Manifest | None:
+    """The oldest version behind this one's balances, itself included, that would carry other tables now."""
+    if manifest.carried_from is None:
+        return None
+    opening = record.governing(manifest.year - 1)
+    earlier = first_stale(record, record.manifest(opening)) if opening else None
+    return earlier or (manifest if carries_otherwise(record, manifest, opening) else None)
+
+
+def is_stale(record: Record, manifest: Manifest) -> bool:
+    return first_stale(record, manifest) is not None
+
+
+def opening_of(record: Record, manifest: Manifest) -> str | None:
+    """The version that it opened from, in words."""
+    if not (opening := manifest.opened_from):
+        return None
+    with suppress(RecordError):
+        approval = record.approval(manifest.year - 1)
+        return f"version {opening}, which is {'' if approval and approval.version == opening else 'not '}approved"
+    return f"version {opening}"
 
 
 def standing(record: Record, manifest: Manifest) -> Iterator[str]:
     """What a reader of the version's figures must be told about its place among the others."""
-    if is_stale(record, manifest):
-        yield f"Version {manifest.version} is stale: a year that it carries balances from has been restated."
-    if (approval := approvals(record).get(manifest.year)) and approval.version != manifest.version:
-        yield f"This is version {manifest.version}; the one approved for {manifest.year} is {approval.version}."
+    version, year = manifest.version, manifest.year
+    try:
+        if (approval := record.approval(year)) and approval.version != version:
+            yield f"This is version {version}; the one approved for {year} is {approval.version}."
+        if stale := first_stale(record, manifest):
+            which = "it" if stale.year == year else f"its opening rests on {stale.version}, which"
+            years = str(year) if stale.year == year else f"{stale.year} to {year}"
+            yield (
+                f"Version {version} is stale: {which} opened from {stale.carried_from}, and that year has since been "
+                f"restated in {record.governing(stale.year - 1)}. Run {years} again, and approve the new figures."
+            )
+    except RecordError as error:
+        yield f"Whether version {version} is the one that counts, or is stale, cannot be told. {error}"
+    if erased := manifest.erased:
+        yield f"Version {version} has been purged of personal data. These tables are gone: {', '.join(erased)}."
 
 
 def events_table(record: Record) -> pl.DataFrame:
-    rows = [
-        (event.version, event.kind, event.created.strftime(_TIME), event.user, event.by, event.note)
-        for event in record.events()
-    ]
+    """Those that can be read."""
+    events = filter(None, (_if_known(record.event, number) for number in record.event_numbers()))
+    rows = [(each.version, each.kind, each.created.strftime(_TIME), each.user, each.by, each.note) for each in events]
     schema = dict.fromkeys(["version", "kind", "created", "user", "approved_by", "note"], pl.String)
     return pl.DataFrame(rows, schema=schema, orient="row")
 
 
 def versions_table(record: Record) -> pl.DataFrame:
-    approved_by = {event.version: event.by for event in approvals(record).values()}
-    rows = [
-        (
-            manifest.version,
-            manifest.year,
-            manifest.created.strftime(_TIME),
-            manifest.user,
-            record.find(manifest.year).version == manifest.version,
-            is_stale(record, manifest),
-            approved_by.get(manifest.version),
-            manifest.carried_from,
-            next((file.release for file in manifest.files if file.input == "hmd"), None),
-            len(manifest.warnings),
-            manifest.made_up,
-            f"{manifest.code.version}+{manifest.code.sha256[:8]}",
-        )
-        for manifest in record.manifests()
-    ]
+    """A version is `damaged` if its manifest, or an event that decides its standing, cannot be read."""
+    stale: dict[str | None, bool | None] = {}
+    rows = []
+    for version in record.versions():
+        row: dict[str, object] = {"version": version, "year": year_of(version), "damaged": True}
+        with suppress(RecordError):
+            manifest = record.manifest(version)
+            row |= _facts(manifest)
+            row["stale"] = stale[version] = _if_known(_is_stale_given, record, manifest, stale)
+            row["current"] = record.latest(manifest.year) == version
+            approval = record.approval(manifest.year)
+            row |= {"approved_by": approval.by if approval and approval.version == version else None, "damaged": False}
+        rows.append([row.get(name) for name in VERSION_COLUMNS])
     return pl.DataFrame(rows, schema=VERSION_COLUMNS, orient="row")
+
+
+def _is_stale_given(record: Record, manifest: Manifest, stale: dict[str | None, bool | None]) -> bool | None:
+    """As `is_stale`, without going through the earlier years again."""
+    if manifest.carried_from is None:
+        return False
+    opening = record.governing(manifest.year - 1)
+    return carries_otherwise(record, manifest, opening) or stale.get(opening)
+
+
+def _facts(manifest: Manifest) -> dict[str, object]:
+    return {
+        "created": manifest.created.strftime(_TIME),
+        "user": manifest.user,
+        "carried_from": manifest.carried_from,
+        "hmd_release": next((file.release for file in manifest.files if file.input == "hmd"), None),
+        "warnings": len(manifest.warnings),
+        "made_up": manifest.made_up,
+        "code": manifest.code.label,
+        "opened_from": manifest.opened_from,
+        "purged": bool(manifest.erased),
+    }
+
+
+def _if_known(find: Callable[..., T], *arguments: object) -> T | None:
+    try:
+        return find(*arguments)
+    except RecordError:
+        return None

@@ -7,11 +7,11 @@ import polars as pl
 
 from actuarial.arrays import total
 from engine.audit.replay import Ingredients
-from engine.audit.reproduce import TOLERANCE
 from engine.catalogue import Catalogue
 from engine.execution import Execution
 from engine.workspace import Workspace
 from schemas.problems import RecordError
+from warehouse.agreement import TOLERANCE
 from warehouse.manifest import Manifest
 from warehouse.record import Record
 

@@ -1,58 +1,63 @@
 """Calculating a version again from its stored inputs and settings, and comparing every table."""
 
-import numpy as np
+from collections.abc import Collection, Iterator
+from math import inf, isfinite
+
 import polars as pl
 
 from engine.audit.replay import Ingredients
 from engine.catalogue import Catalogue
 from engine.execution import Execution
 from engine.workspace import Workspace
+from schemas.problems import RecordError
+from warehouse.agreement import TOLERANCE, largest_difference
 from warehouse.manifest import Manifest
 from warehouse.record import Record
 
-# Other processors and libraries round differently, and an iterative fit then stops at a slightly different point.
-TOLERANCE = 1e-7
-# A value that should be zero is judged against this share of the largest in its column.
-NEAR_ZERO = 1e-3
-IDENTICAL, CLOSE, DIFFERENT = "identical", "within tolerance", "different"
+IDENTICAL, CLOSE, DIFFERENT, PURGED = "identical", "within tolerance", "different", "purged"
+Row = tuple[str, str, int, str, float | None]
 
 
 def reproduce(catalogue: Catalogue, record: Record, manifest: Manifest) -> pl.DataFrame:
     """A row for each stored part of a table. Nothing is reused, other than balances carried from the year before."""
-    execution = Execution(Ingredients.of(catalogue, record, manifest).plan(), Workspace(record))
+    require_inputs(manifest, "reproduced")
+    lost = steps_lost(record, manifest)
+    only = [step.name for step in manifest.steps if step.name not in lost] if lost else None
+    execution = Execution(Ingredients.of(catalogue, record, manifest).plan(only), Workspace(record))
     execution.perform_all()
-    again = {(step.name, part.name): part.sha256 for step in execution.done.values() for part in step.tables}
-    rows = []
-    for step in manifest.steps:
-        for part in step.tables:
-            stored, digest = record.read_part(part.sha256), again.get((step.name, part.name))
-            difference = largest_difference(stored, execution.workspace.frame(digest), part.key) if digest else np.inf
-            outcome = IDENTICAL if difference == 0 else CLOSE if difference <= TOLERANCE else DIFFERENT
-            rows.append((part.name, step.name, part.rows, outcome, difference if np.isfinite(difference) else None))
     schema = {"table": str, "step": str, "rows": int, "outcome": str, "largest_difference": float}
-    return pl.DataFrame(rows, schema=schema, orient="row")
+    return pl.DataFrame(list(outcomes(manifest, execution, lost)), schema=schema, orient="row")
 
 
-def largest_difference(stored: pl.DataFrame, again: pl.DataFrame, key: list[str]) -> float:
-    """Relative, over the stored cells; infinite where text or shape differs. A later release may have added more."""
-    if key == ["figure"]:  # the words that describe a figure are no part of it
-        stored = stored.drop("description", strict=False)
-    if not set(stored.columns) <= set(again.columns):
-        return np.inf
-    if key and (key == ["figure"] or stored.height == again.height):
-        again = stored.select(key).join(again, on=key, nulls_equal=True, maintain_order="left")
-    if stored.height != again.height:
-        return np.inf
-    # Key figures are of all sizes, so there the yardstick of a value near zero is one unit and not the largest.
-    yardstick = 1.0 if key == ["figure"] else None
-    return max((_column_difference(stored[name], again[name], yardstick) for name in stored.columns), default=0.0)
+def require_inputs(manifest: Manifest, purpose: str) -> None:
+    if gone := list(dict.fromkeys(file.name for file in manifest.files if file.erased)):
+        raise RecordError(
+            f"Version {manifest.version} cannot be {purpose}: its personal data has been purged. Gone are the files "
+            f"{', '.join(gone)}, and the tables {', '.join(manifest.erased)}. `vastuu show` and `vastuu report` still "
+            "give its totals."
+        )
 
 
-def _column_difference(stored: pl.Series, again: pl.Series, yardstick: float | None) -> float:
-    if stored.equals(again):
-        return 0.0
-    if not (stored.dtype.is_float() and again.dtype.is_float() and stored.is_null().equals(again.is_null())):
-        return np.inf
-    old, new = stored.drop_nulls().to_numpy(), again.drop_nulls().to_numpy()
-    size = np.maximum(abs(old), abs(new))
-    return float((abs(new - old) / np.maximum(size, NEAR_ZERO * (yardstick or size.max()))).max())
+def steps_lost(record: Record, manifest: Manifest) -> set[str]:
+    """Those that cannot be done again, because they rest on rows of last year that have been purged."""
+    last_year = record.manifest(manifest.carried_from).tables if manifest.carried_from else []
+    erased = {part.sha256 for part in last_year if part.erased}
+    lost: set[str] = set()
+    for step in manifest.steps:
+        if any(link.sha256 in erased if link.version else link.step in lost for link in step.reads):
+            lost.add(step.name)
+    return lost
+
+
+def outcomes(manifest: Manifest, execution: Execution, lost: Collection[str]) -> Iterator[Row]:
+    """Each stored table against the one that the execution gave."""
+    workspace = execution.workspace
+    again = {(step.name, part.name): part.sha256 for step in execution.done.values() for part in step.tables}
+    for (step, name), part in manifest.parts_by_step.items():
+        if part.erased or step in lost:
+            yield name, step, part.rows, PURGED, None
+            continue
+        stored, digest = workspace.record.read_part(part.sha256), again.get((step, name))
+        difference = largest_difference(stored, workspace.frame(digest), part.key) if digest else inf
+        outcome = IDENTICAL if difference == 0 else CLOSE if difference <= TOLERANCE else DIFFERENT
+        yield name, step, part.rows, outcome, difference if isfinite(difference) else None

@@ -8,7 +8,6 @@ from schemas.problems import FAULTS, ImpersonalError, InputError, RecordError
 from warehouse.manifest import Manifest, StepRecord
 
 T = TypeVar("T")
-_IDENTIFIER = "_id"
 
 
 class Redacted(Exception):
@@ -50,7 +49,7 @@ def revealing(work: Callable[[], T]) -> T:
 def impersonal(step: StepRecord, steps: Iterable[StepRecord], where: str) -> list[str]:
     """A step's warnings, or only their count if it saw the rows of claims or members, and so may quote them."""
     tables = (table for each in steps for table in each.tables)
-    personal = {table.name for table in tables if any(column.name.endswith(_IDENTIFIER) for column in table.columns)}
+    personal = {table.name for table in tables if table.is_personal}
     names = {*(table.name for table in step.tables), *(link.table for link in step.reads)}
     if not (step.warnings and names & personal):
         return step.warnings

@@ -5,7 +5,7 @@ import pytest
 from scratch import Scratch
 
 from actuarial.mortality import gompertz
-from engine.audit.reproduce import largest_difference
+from warehouse.agreement import largest_difference
 
 
 def test_a_version_reproduces_with_its_inputs_deleted_and_its_folder_moved(project, shared, tmp_path, vastuu):

@@ -104,7 +104,8 @@ def test_a_kill_at_any_file_operation_leaves_a_whole_version_or_none(project, tm
 def test_a_disk_that_fills_at_any_file_leaves_the_record_as_it_was(project, monkeypatch):
     project.with_annuities().run(2012)
     old, publish = project.stored_bytes(), prepared(project.edit("vastuu.toml", "0.03", "0.02"))
-    monkeypatch.setattr("warehouse.publishing.sync_folder", lambda folder: None)
+    for module in ("publishing", "appending"):
+        monkeypatch.setattr(f"warehouse.{module}.sync_folder", lambda folder: None)
     for room in itertools.count():
         left = iter(range(room))
 
@@ -165,11 +166,11 @@ def test_windows_is_asked_for_no_modes_or_groups(project, monkeypatch):
     assert prepared(project.with_annuities(settings=SHARED))() == ("2012.1", False)
 
 
-@pytest.mark.parametrize("newer", ["versions/2013.1.json", "events/000001.json"])
+@pytest.mark.parametrize("newer", ["versions/2013.1.json", "events/000001.json", "chain/000002.json"])
 def test_a_newer_format_is_refused_by_every_command_before_anything_is_written(project, vastuu, newer, monkeypatch):
     monkeypatch.delenv("HMD_PASSWORD", raising=False)
     prepared(project.with_annuities())()
-    project.write(f"record/{newer}", '{"format": 2, "laid": "out otherwise"}')
+    project.write(f"record/{newer}", '{"format": 3, "laid": "out otherwise"}')
     before = everything(project)
     for command in (
         "run --year 2012",
@@ -191,7 +192,7 @@ def test_a_newer_format_is_refused_by_every_command_before_anything_is_written(p
     ):
         answer = vastuu(*command.split(), "--project", project.folder)
         assert (answer.status, answer.out) == (1, ""), command
-        assert "record format 2" in answer.err, command
+        assert "record format 3" in answer.err, command
     with pytest.raises(RecordError, match="Upgrade Vastuu"):
         project.api.schedule()
     assert everything(project) == before

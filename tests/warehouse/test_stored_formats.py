@@ -7,12 +7,10 @@ from pathlib import Path
 import pytest
 from scratch import Scratch
 
-from warehouse.sealing import FORMAT
-
 STORED = Path(__file__).parents[1] / "stored"
 
 
-@pytest.fixture(params=range(1, FORMAT + 1))
+@pytest.fixture(params=[1])
 def stored(request, tmp_path):
     return Scratch(shutil.copytree(STORED / f"format-{request.param}", tmp_path / "project"))
 

@@ -2,14 +2,15 @@
 
 from datetime import datetime
 from enum import StrEnum
-from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from vastuu.display import remark
 from warehouse.manifest import Manifest
 from warehouse.publishing import opened
+from warehouse.record import project_folder
 
 FIRST_YEAR, LAST_YEAR = 1800, 2200
 
@@ -22,7 +23,15 @@ class Format(StrEnum):
     JSON = "json"
 
 
-ProjectOption = Annotated[Path, typer.Option("--project", metavar="DIR", help="The project's folder.")]
+def _project(given: Path) -> Path:
+    if (folder := project_folder(given)) != given:
+        remark(f"{given.absolute()} is a project's record, so the project is taken to be the folder above: {folder}")
+    return folder
+
+
+ProjectOption = Annotated[
+    Path, typer.Option("--project", metavar="DIR", callback=_project, help="The project's folder.")
+]
 FormatOption = Annotated[Format, typer.Option("--format", help="csv and json are complete and at full precision.")]
 YearOption = Annotated[
     int, typer.Option("--year", min=FIRST_YEAR, max=LAST_YEAR, help="Values 31 December of this year.")
@@ -33,17 +42,22 @@ KnownAtOption = Annotated[
 ]
 OfYearOption = Annotated[int | None, typer.Option("--year", help="The version that this year's latest run gave.")]
 OfVersionOption = Annotated[str | None, typer.Option("--version", help="A version, such as 2024.1.")]
+ApprovedOption = Annotated[bool, typer.Option("--approved", help="With --year: its approved version instead.")]
 
 
-def chosen_version(folder: Path, year: int | None, version: str | None) -> Manifest:
+def chosen_version(folder: Path, year: int | None, version: str | None, approved: bool) -> Manifest:
+    if approved and year is None:
+        raise typer.BadParameter("--approved goes with --year.")
     if (year is None) == (version is None):
         raise typer.BadParameter("Give either --year or --version.")
-    return opened(folder).find(year, version)
+    return opened(folder).find(year, version, approved)
 
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"vastuu {version('vastuu')}")
+        from engine.release import VERSION, source_hash
+
+        print(f"vastuu {VERSION}+{source_hash()[:8]}")
         raise typer.Exit
 
 

@@ -12,8 +12,10 @@ from vastuu.commands import Format, FormatOption, ProjectOption, app
 from vastuu.commands.reading import remark_on
 from vastuu.display import print_table, remark
 from vastuu.project import Project
+from warehouse.agreement import TOLERANCE
 from warehouse.manifest import Manifest
 from warehouse.record import Record
+from warehouse.versions import opening_of
 
 PANEL = "Audit"
 VersionArgument = Annotated[str, typer.Argument(help="A version, such as 2024.1.")]
@@ -38,6 +40,9 @@ def diff(
         _print_changes(opened.changes(first, second))
     else:
         print_table(opened.diff(first, second), form)
+    for manifest in map(record.manifest, dict.fromkeys([first, second])):
+        if opening := opening_of(record, manifest):
+            (print if form == Format.TABLE else remark)(f"Version {manifest.version} opened from {opening}.")
     remark_on(project, record.manifest(second))
 
 
@@ -79,25 +84,40 @@ def approve(
     note: Annotated[str | None, typer.Option(help="Such as the minutes of the meeting.")] = None,
     project: ProjectOption = Path(),
 ) -> None:
-    """Record which version went into the accounts."""
-    Project(project).approve(version, by=by, note=note)
+    """Record which version went into the accounts. Next year opens from it."""
+    opened = Project(project)
+    filed, manifest = opened.approve(version, by=by, note=note), Record(project).manifest(version)
     print(f"Version {version} is approved by {by}. `vastuu report --version {version}` puts that in its report.")
-    remark_on(project, Record(project).manifest(version))
+    print(f"File this hash with the accounts:\n  {filed}")
+    print(
+        "Only with it can `vastuu verify --filed HASH` tell that the whole record has not been rolled back or replaced."
+    )
+    remark_on(project, manifest)
+    if stale := opened.versions().filter("stale", "current", pl.col("year") > manifest.year)["version"].to_list():
+        remark(f"These versions opened from other figures, and are stale: {', '.join(stale)}. Run their years again.")
 
 
 @app.command(rich_help_panel=PANEL)
-def verify(project: ProjectOption = Path()) -> None:
-    """Check every stored byte against its hash."""
-    if damage := Project(project).verify():
+def verify(
+    filed: Annotated[
+        str | None, typer.Option(metavar="HASH", help="The hash that `approve` printed, filed with the accounts.")
+    ] = None,
+    project: ProjectOption = Path(),
+) -> None:
+    """Check every stored byte against its hash, and that no file is missing."""
+    if damage := Project(project).verify(filed):
         raise VastuuError("\n  ".join(["The record is damaged:", *damage]))
-    count = len(Record(project).versions())
-    print(f"The record is intact: {count} version{'s' * (count != 1)}.")
+    record = Record(project)
+    count = len(record.versions())
+    print(f"The record is intact: {count} version{'s' * (count != 1)}." + " It holds the filed hash." * bool(filed))
+    if count and not record.chain.links:
+        remark("It is in format 1, where the loss of the newest version or approval cannot be seen without --filed.")
 
 
 @app.command(rich_help_panel=PANEL)
 def reproduce(version: VersionArgument, project: ProjectOption = Path(), form: FormatOption = Format.TABLE) -> None:
     """Calculate a version again from the record alone, and compare every table."""
-    from engine.audit.reproduce import DIFFERENT, IDENTICAL, TOLERANCE
+    from engine.audit.reproduce import CLOSE, DIFFERENT, PURGED
     from engine.fingerprints import running_code
 
     tables, manifest = Project(project).reproduce(version), Record(project).manifest(version)
@@ -105,8 +125,11 @@ def reproduce(version: VersionArgument, project: ProjectOption = Path(), form: F
     remark_on(project, manifest)
     if (code := manifest.code) != running_code():
         libraries = ", ".join(f"{name} {number}" for name, number in code.libraries.items())
-        remark(f"It was made with other code or libraries: Vastuu {code.version} ({code.sha256[:8]}), {libraries}.")
-    if different := tables.filter(outcome=DIFFERENT)["table"].unique(maintain_order=True).to_list():
-        raise VastuuError(f"Version {version} does not reproduce. These tables differ: {', '.join(different)}.")
-    exact = (tables["outcome"] == IDENTICAL).all()
-    remark(f"Version {version} reproduces {'bit for bit' if exact else f'within a relative {TOLERANCE:g}'}.")
+        remark(f"It was made with other code or libraries: Vastuu {code.label}, {libraries}.")
+    different, purged = (", ".join(dict.fromkeys(tables.filter(outcome=each)["table"])) for each in (DIFFERENT, PURGED))
+    if different:
+        raise VastuuError(f"Version {version} does not reproduce. These tables differ: {different}.")
+    how = f"within a relative {TOLERANCE:g}" if CLOSE in tables["outcome"] else "bit for bit"
+    if purged:
+        remark(f"Rows of {manifest.carried_from} have been purged, and what rests on them was not checked: {purged}.")
+    remark(f"{'The rest of version' if purged else 'Version'} {version} reproduces {how}.")

@@ -11,6 +11,7 @@ from schemas.problems import PROJECT_FILE
 from vastuu.commands import (
     FIRST_YEAR,
     LAST_YEAR,
+    ApprovedOption,
     DirectOption,
     Format,
     FormatOption,
@@ -45,7 +46,8 @@ def demo(folder: FolderArgument = None, project: FolderOption = None, direct: Di
     folder = folder or project or Path("vastuu-demo")
     example = Project.demo(folder)
     with progress_bar(logged=False) as progress:
-        example.run(DEMO_YEAR - 1, direct=direct, progress=progress)  # so that there is something to compare with
+        last_year = example.run(DEMO_YEAR - 1, direct=direct, progress=progress)
+        example.approve(last_year.version, by="Made-up actuary")
         result = example.run(DEMO_YEAR, direct=direct, progress=progress)
     _print_result(result, Format.TABLE)
     remark(f'Next: vastuu explain annuity_reserve --year {DEMO_YEAR} --project "{folder}"')
@@ -76,29 +78,43 @@ def run(
     ] = None,
     known_at: KnownAtOption = None,
     direct: DirectOption = False,
+    new_version: Annotated[
+        bool,
+        typer.Option("--new-version", help="Publish even if the figures only repeat a version, as after an upgrade."),
+    ] = False,
     project: ProjectOption = Path(),
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Value a year and publish it as a version."""
     with progress_bar() as progress:
         result = Project(project).run(
-            year, known_at=known_at.date() if known_at else None, direct=direct, progress=progress
+            year,
+            known_at=known_at.date() if known_at else None,
+            direct=direct,
+            new_version=new_version,
+            progress=progress,
         )
     _print_result(result, form)
 
 
 @app.command(rich_help_panel=READING_PANEL)
-def report(year: OfYearOption = None, version: OfVersionOption = None, project: ProjectOption = Path()) -> None:
+def report(
+    year: OfYearOption = None,
+    version: OfVersionOption = None,
+    approved: ApprovedOption = False,
+    project: ProjectOption = Path(),
+) -> None:
     """Write a version's HTML report and Excel workbook afresh, with every table that Excel can hold."""
-    manifest = chosen_version(project, year, version)
+    manifest = chosen_version(project, year, version, approved)
     _print_paths(Project(project).report(version=manifest.version), print)
     remark_on(project, manifest)
 
 
 def _print_result(result: "RunResult", form: Format) -> None:
     say = print if form == Format.TABLE else remark
-    same = f"Version {result.version} has these inputs, assumptions and code already; nothing new is published."
-    say(f"Published version {result.version}." if result.new else same)
+    same = f"Version {result.version} has these inputs, assumptions and figures already; nothing new is published."
+    opening = f" It opened from {result.opened_from}." if result.opened_from else ""
+    say((f"Published version {result.version}." if result.new else same) + opening)
     if result.made_up:
         say(MADE_UP)
     figures = _main_figures(result.key_figures) if form == Format.TABLE else result.key_figures

@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from vastuu.commands import Format, FormatOption, OfVersionOption, OfYearOption, ProjectOption, app, chosen_version
+from schemas.problems import RecordError
+from vastuu.commands import (
+    ApprovedOption,
+    Format,
+    FormatOption,
+    OfVersionOption,
+    OfYearOption,
+    ProjectOption,
+    app,
+    chosen_version,
+)
 from vastuu.display import print_table, remark
 from vastuu.project import Project
 from warehouse.manifest import MADE_UP, Manifest
@@ -24,14 +34,20 @@ def remark_on(folder: Path, manifest: Manifest) -> None:
 
 
 def remark_on_all(project: Project) -> None:
-    if made_up := project.versions().filter("made_up")["version"].to_list():
+    """What anyone who reads across versions must be told."""
+    record = Record(project.folder)
+    if made_up := [manifest.version for manifest in record.manifests() if manifest.made_up]:
         remark(f"Made-up data is behind version {', '.join(made_up)}.")
+    if purged := [manifest.version for manifest in record.manifests() if manifest.erased]:
+        remark(f"The tables of claims and members have no rows of version {', '.join(purged)}: they are purged.")
 
 
 @app.command(rich_help_panel=PANEL)
 def versions(project: ProjectOption = Path(), form: FormatOption = Format.TABLE) -> None:
     """List the published versions."""
-    print_table(Project(project).versions(), form)
+    print_table(table := Project(project).versions(), form)
+    if damaged := table.filter("damaged")["version"].to_list():
+        raise RecordError(f"Not all is known of version {', '.join(damaged)}. `vastuu verify` lists the damage.")
 
 
 @app.command(rich_help_panel=PANEL)
@@ -39,11 +55,12 @@ def show(
     table: Annotated[str, typer.Argument(help="Such as key_figures. The table step_tables lists them all.")],
     year: OfYearOption = None,
     version: OfVersionOption = None,
+    approved: ApprovedOption = False,
     project: ProjectOption = Path(),
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Print one table of one version."""
-    manifest = chosen_version(project, year, version)
+    manifest = chosen_version(project, year, version, approved)
     units = {column.name: column.unit for _, part in manifest.parts(table) for column in part.columns}
     print_table(Project(project).table(table, version=manifest.version), form, units)
     remark_on(project, manifest)

@@ -7,10 +7,20 @@ import polars as pl
 import typer
 
 from schemas.units import format_figure
-from vastuu.commands import Format, FormatOption, OfVersionOption, OfYearOption, ProjectOption, app, chosen_version
+from vastuu.commands import (
+    ApprovedOption,
+    Format,
+    FormatOption,
+    OfVersionOption,
+    OfYearOption,
+    ProjectOption,
+    app,
+    chosen_version,
+)
 from vastuu.commands.reading import remark_on, remark_on_all
 from vastuu.display import print_table, remark
 from vastuu.project import Project
+from warehouse.manifest import Manifest
 from warehouse.record import Record
 
 PANEL = "Audit"
@@ -24,6 +34,7 @@ def explain(
     ] = None,
     year: OfYearOption = None,
     version: OfVersionOption = None,
+    approved: ApprovedOption = False,
     forward: Annotated[
         bool, typer.Option("--forward", help="List what rests on NAME, in all versions or one.")
     ] = False,
@@ -37,17 +48,19 @@ def explain(
     if forward + mermaid + (claim is not None) + (member is not None) > 1:
         raise typer.BadParameter("Give only one of --forward, --mermaid, --claim and --member.")
     if claim is not None or member is not None:
+        key = "member_id" if claim is None else "claim_id"
         return _explain_payments(
-            project, year, version, "member_id" if claim is None else "claim_id", claim or member or "", form
+            project, chosen_version(project, year, version, approved), key, claim or member or "", form
         )
     if name is None:
         raise typer.BadParameter("Give the NAME of a key figure or table, such as annuity_reserve.")
     opened = Project(project)
     if forward:
-        one = None if year is None and version is None else chosen_version(project, year, version).version
+        every = year is None and version is None and not approved
+        one = None if every else chosen_version(project, year, version, approved).version
         print_table(opened.uses(name, version=one), form)
         return remark_on_all(opened)
-    manifest = chosen_version(project, year, version)
+    manifest = chosen_version(project, year, version, approved)
     explanation = opened.explain(name, version=manifest.version)
     if mermaid or form == Format.TABLE:
         return print(explanation.to_mermaid() if mermaid else explanation)
@@ -55,13 +68,10 @@ def explain(
     return remark_on(project, manifest)
 
 
-def _explain_payments(
-    project: Path, year: int | None, version: str | None, key: str, identifier: str, form: Format
-) -> None:
+def _explain_payments(project: Path, manifest: Manifest, key: str, identifier: str, form: Format) -> None:
     from engine.audit.breakdown import payments
     from tasks.catalogue import catalogue
 
-    manifest = chosen_version(project, year, version)
     rows, table, column, value = payments(catalogue(), Record(project), manifest, key, identifier)
     print_table(rows, form, {"amount": "currency", "present_value": "currency"})
     remark(

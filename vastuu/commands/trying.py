@@ -9,7 +9,16 @@ from typing import Annotated, Any
 import polars as pl
 import typer
 
-from vastuu.commands import Format, FormatOption, OfVersionOption, OfYearOption, ProjectOption, app, chosen_version
+from vastuu.commands import (
+    ApprovedOption,
+    Format,
+    FormatOption,
+    OfVersionOption,
+    OfYearOption,
+    ProjectOption,
+    app,
+    chosen_version,
+)
 from vastuu.commands.reading import remark_on
 from vastuu.display import print_table, print_warnings, remark
 from warehouse.record import Record
@@ -25,6 +34,7 @@ def _repeated(flag: str, metavar: str, meaning: str) -> Any:
 def what_if(
     year: OfYearOption = None,
     version: OfVersionOption = None,
+    approved: ApprovedOption = False,
     settings: Annotated[list[str] | None, _repeated("--set", "KEY=VALUE", "A setting, written as in TOML.")] = None,
     vary: Annotated[list[str] | None, _repeated("--vary", "KEY=A,B,…", "A scenario for each value.")] = None,
     inputs: Annotated[list[str] | None, _repeated("--input", "NAME=PATH", "Another file for an input.")] = None,
@@ -44,7 +54,7 @@ def what_if(
         check_changes(*changes)
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
-    manifest = chosen_version(project, year, version)
+    manifest = chosen_version(project, year, version, approved)
     trials = what_if(catalogue(), Record(project), manifest, *changes)
     if form == Format.TABLE:
         moved = trials.figures.filter(pl.col("base").ne_missing(pl.col("value")))

@@ -1,0 +1,49 @@
+"""Which version a year opens from, and what a run must say about it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+from engine.planning import Plan
+from schemas.problems import RecordError
+from warehouse.manifest import Manifest
+from warehouse.record import Record
+from warehouse.versions import carries_otherwise
+
+
+def plan_from_opening(record: Record, year: int, plan: Callable[[Manifest | None], Plan]) -> tuple[Plan, str | None]:
+    """The year's plan, and the version that it opens from.
+
+    A year that carries no balances only compares with last year, and does without it if that is damaged or purged.
+    """
+    try:
+        version = record.governing(year - 1)
+        opening = record.manifest(version) if version else None
+    except RecordError as error:
+        alone = plan(None)
+        if alone.run.carries:
+            raise RecordError(f"{year} carries balances from {year - 1}, which cannot be read. {error}") from None
+        alone.warnings.append(f"{year} is not compared with {year - 1}, which cannot be read. {error}")
+        return alone, None
+    planned = plan(opening)
+    if opening and opening.erased and planned.run.looks_back and not planned.run.carries:
+        planned = plan(None)
+        planned.warnings.append(f"Version {version} has been purged, so no movement from its rows is calculated.")
+    return planned, version
+
+
+def doubts_of_opening(record: Record, manifest: Manifest, carries: bool) -> Iterator[str]:
+    """They are not stored with the version, since an approval or another run of last year settles them."""
+    year, last = manifest.year, manifest.year - 1
+    with suppress(RecordError):  # the version's standing tells of the damage
+        approval, latest = record.approval(last), record.latest(last)
+        if latest and not approval and (carries or len(record.versions(last)) > 1):
+            yield (
+                f"No version of {last} has been approved, so {year} opens from its latest run, {latest}. If that is "
+                f"what went into the accounts, use `vastuu approve {latest} --by NAME`; if not, approve the one that "
+                f"did, and run {year} again."
+            )
+        elif approval and latest != approval.version and carries_otherwise(record, manifest, latest):
+            yield (
+                f"{year} opens from the approved version {approval.version}, though a later run of {last} gave other "
+                f"balances, in {latest}. If {last} has been restated, approve {latest} and run {year} again."
+            )

@@ -115,7 +115,8 @@ class Closing:
         """Adds what has been calculated to the record, unless it only repeats a version. Says whether it is new."""
         execution, draft = self.execution, self._draft(self.execution)
         execution.workspace.keep_only(execution.done.values())
-        if not self.new_version and (repeated := repeated_version(self.catalogue, self.record, execution, draft)):
+        may_repeat = not (self.new_version or self.unchanged())
+        if may_repeat and (repeated := repeated_version(self.catalogue, self.record, execution, draft)):
             self._repetition = draft
             return repeated, False
         received = [self.project_file, *(file for given in self.plan.files for file in given.files)]

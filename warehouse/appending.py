@@ -33,9 +33,13 @@ def append(
         settle(record, access)
 
 
+def pending_links(record: Record) -> list[Path]:
+    return [path for path in record.listed("chain") if path.suffix == PENDING and path.stem.isdigit()]
+
+
 def settle(record: Record, access: Access) -> None:
     """Closes a pending link on those of its files that were written."""
-    for pending in (path for path in record.listed("chain") if path.suffix == PENDING and path.stem.isdigit()):
+    for pending in pending_links(record):
         link, final = Record(record.project).chain.links.get(int(pending.stem)), pending.with_suffix(".json")
         if link is None or final.exists():
             remove(pending)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from schemas.problems import RecordError
-from warehouse.appending import append, settle
+from warehouse.appending import append, pending_links, settle
 from warehouse.files import PARTIAL, Access, sync_folder
 from warehouse.manifest import Event, Manifest
 from warehouse.record import FOLDERS_OF_DOCUMENTS, Record
@@ -97,7 +97,7 @@ def make_current(record: Record, manifest: Manifest, access: Access) -> None:
         return False
 
     _follow_setting(record, access)
-    if not is_current():
+    if not is_current() or pending_links(record):
         with writing(record, access):
             if not is_current():  # another run may have been first
                 over = record.next_number(manifest.year) - 1

@@ -24,8 +24,10 @@ def _whole(shared, country):
     return {"hmd": hmd, "tables": life_tables(hmd, None, 2024).tables[LifeTables]}
 
 
-def statistics(shared, country, year):
-    return {name: frame.filter(pl.col("year") <= year) for name, frame in _whole(shared, country).items()}
+def statistics(shared, country, year, group=()):
+    others = [_whole(shared, each)["hmd"].with_columns(country=pl.lit(each)) for each in group]
+    frames = {**_whole(shared, country), "group": pl.concat(others) if others else None}
+    return {name: None if rows is None else rows.filter(pl.col("year") <= year) for name, rows in frames.items()}
 
 
 def basis(model, **settings):

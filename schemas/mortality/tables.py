@@ -16,10 +16,32 @@ class Hmd(Table):
         "Published probability of dying within the year", "probability", ge=0, le=1, nullable=True
     )
     ex: float | None = column("Published period life expectancy", "years", ge=0, nullable=True)
+    qx_both_sexes: float | None = column(
+        "Published probability of dying within the year, for both sexes together",
+        "probability",
+        ge=0,
+        le=1,
+        nullable=True,
+    )
 
     class Config:
         name = "hmd"
         unique = ("sex", "year", "age")
+
+
+class HmdGroup(Table):
+    """Deaths and exposures of the other countries of a Li-Lee basis, from one release of each."""
+
+    country: str = column("Country, as the title of its files has it", "text")
+    sex: str = sex_column()
+    year: int = year_column()
+    age: int = age_column("Age in whole years; the last is open-ended")
+    deaths: float = column("Deaths in the year", "count", ge=0, nullable=True)
+    exposure: float = column("Central exposure to risk", "person-years", ge=0, nullable=True)
+
+    class Config:
+        name = "hmd_group"
+        unique = ("country", "sex", "year", "age")
 
 
 class LifeTables(Table):
@@ -72,18 +94,20 @@ class MortalityTrends(Table):
 
 
 class MortalityFits(Table):
-    """How well each Lee-Carter or Lee-Miller basis fits, and the random walk of its index k."""
+    """How well each basis fits the deaths and exposures, and the random walk of its first index k."""
 
     basis: str = column("Name of the basis", "text")
     sex: str = sex_column()
     first_year: int = year_column("First year fitted")
     last_year: int = year_column("Last year fitted, which the projection starts from")
     deviance: float = column("Poisson deviance of the fitted deaths", "number", ge=0)
-    degrees_of_freedom: int = column("Cells with exposure, less free parameters", "count")
+    degrees_of_freedom: int = column("Cells with weight, less free parameters", "count")
     drift: float = column("Mean yearly change of k", "per year")
     drift_standard_error: float = column("Standard error of the drift", "per year", ge=0)
     volatility: float = column("Standard deviation of the yearly change of k", "per year", ge=0)
     correlation: float = column("Correlation of the yearly changes of k with the other sex's", "number", ge=-1, le=1)
+    parameters: int = column("Free parameters", "count", ge=1)
+    bic: float = column("Deviance + parameters × ln(cells with weight); on the same cells, less is better", "number")
 
     class Config:
         name = "mortality_fits"
@@ -116,6 +140,21 @@ class MortalityIndices(Table):
     class Config:
         name = "mortality_indices"
         unique = ("basis", "sex", "year")
+
+
+class MortalityTerms(Table):
+    """The parameters of log m = a(age) + Σ b(age)·k(year) + g(birth year), for the models other than Lee-Carter's."""
+
+    basis: str = column("Name of the basis", "text")
+    sex: str = sex_column()
+    term: str = column("`a`, `b1`, `k1`, `b2` and so on, or `g`. Li-Lee's first pair is the group's", "text")
+    by: str = column("What the term goes by", "text", isin=("age", "year", "birth year"))
+    at: int = column("That age, year or birth year", "calendar year")
+    value: float = column("Value of the term there", "number")
+
+    class Config:
+        name = "mortality_terms"
+        unique = ("basis", "sex", "term", "at")
 
 
 class MortalityDoubts(Table):

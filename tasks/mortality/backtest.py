@@ -96,7 +96,7 @@ def _refits(trial: Trial) -> Iterator[Refit]:
     for fitted_to in (year for year in wanted if year < max(known)):
         past, last = tables.filter(pl.col("year") <= fitted_to), fitted_to + horizon
         try:
-            fitted = fit(trial["basis"], name, Statistics(tables=past, hmd=trial["hmd"]))
+            fitted = fit(trial["basis"], name, Statistics(tables=past, hmd=trial["hmd"], group=trial["group"]))
         except (InputError, ModelError) as error:
             why = error.problems[0].message if isinstance(error, InputError) else error.message
             remedy = "Give later years, or set an earlier first_year for the basis."

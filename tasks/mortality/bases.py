@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from engine.run import Run
 from engine.step import Step, rows
-from schemas.mortality.settings import Bases, IndexedBasis, MovingAverage, ObservedBasis
+from schemas.mortality.settings import Bases, FamilyBasis, IndexedBasis, MovingAverage, ObservedBasis
 from schemas.mortality.tables import (
     Hmd,
     LifeTables,
@@ -13,12 +13,14 @@ from schemas.mortality.tables import (
     MortalityFits,
     MortalityIndices,
     MortalityLifeExpectancies,
+    MortalityTerms,
     MortalityTrends,
     ProjectedMortality,
 )
 from schemas.problems import InputError, Problem
 from tasks.catalogue import model
 from tasks.mortality.doubts import weigh_doubts
+from tasks.mortality.family import family_projection
 from tasks.mortality.given import given_steps
 from tasks.mortality.lee_carter import lee_carter_projection
 from tasks.mortality.life_expectancies import life_expectancies
@@ -64,6 +66,9 @@ def _fitted_steps(name: str, basis: ObservedBasis, run: Run) -> Iterator[Step]:
         case MovingAverage():
             gives = [ProjectedMortality, MortalityTrends]
             yield Step(key, trend_adjusted, gives=gives, basis=assumed(run, name, basis), **terms)
+        case FamilyBasis():
+            gives = [ProjectedMortality, MortalityFits, MortalityTerms]
+            yield Step(key, family_projection, gives=gives, basis=assumed(run, name, basis), **terms)
         case IndexedBasis():
             gives = [ProjectedMortality, MortalityFits, MortalityAgeEffects, MortalityIndices]
             yield Step(key, lee_carter_projection, gives=gives, basis=assumed(run, name, basis), **terms)

@@ -5,7 +5,8 @@ from typing import Protocol
 
 from actuarial.mortality.futures import Futures
 from actuarial.survival import Mortality
-from schemas.mortality.settings import IndexedBasis, MovingAverage, ObservedBasis
+from schemas.mortality.settings import FamilyBasis, IndexedBasis, MovingAverage, ObservedBasis
+from tasks.mortality.family import fit_family
 from tasks.mortality.lee_carter import fit_index
 from tasks.mortality.moving_average import fit_trend
 from tasks.mortality.statistics import Statistics
@@ -27,6 +28,8 @@ def fit(basis: ObservedBasis, name: str, statistics: Statistics) -> Fitted:
     match basis:
         case MovingAverage():
             return fit_trend(basis, name, statistics)
+        case FamilyBasis():
+            return fit_family(basis, name, statistics)
         case IndexedBasis():
             return fit_index(basis, name, statistics)
     raise TypeError(f"Nothing fits a {type(basis).__name__}.")

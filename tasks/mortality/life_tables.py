@@ -11,16 +11,18 @@ from schemas.problems import InputError, Problem
 from schemas.sources import HmdSource
 from tasks.catalogue import add_input
 from tasks.ingest.hmd import read_hmd
+from tasks.ingest.hmd_group import HMD_GROUP
 from tasks.ingest.hmd_releases import receive_hmd
 
 add_input(Input(Hmd, HmdSource, receive_hmd, read_hmd))
+add_input(HMD_GROUP)
 
 
 def life_tables(hmd: pl.DataFrame, first_year: int | None, year: int) -> Outcome:
     """Builds period life tables by HMD's Methods Protocol, or takes the published ones where there are no counts."""
     asked = hmd.filter(pl.col("year") >= (first_year or 0))
     has_counts = "deaths" in hmd.columns
-    gap = pl.any_horizontal(pl.all().is_null())
+    gap = pl.any_horizontal(pl.exclude("qx_both_sexes").is_null())
     if has_counts:
         gap |= (pl.col("exposure") == 0) & (pl.col("age") < FIRST_OLD_AGE)
     usable = asked.filter(~gap.any().over("year"))

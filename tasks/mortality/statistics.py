@@ -7,8 +7,8 @@ import polars as pl
 from engine.run import Run
 from engine.step import resting_on, rows
 from schemas.mortality.basis import Basis
-from schemas.mortality.settings import ObservedBasis
-from schemas.mortality.tables import Hmd, LifeTables
+from schemas.mortality.settings import LiLee, ObservedBasis
+from schemas.mortality.tables import Hmd, HmdGroup, LifeTables
 from schemas.problems import InputError, Problem
 
 B = TypeVar("B", bound=Basis)
@@ -19,12 +19,14 @@ class Statistics(TypedDict):
 
     tables: pl.DataFrame | None
     hmd: pl.DataFrame | None
+    group: pl.DataFrame | None
 
 
 def statistics_for(*bases: Basis) -> Statistics:
     return Statistics(
         tables=rows(LifeTables) if any(isinstance(basis, ObservedBasis) for basis in bases) else None,
         hmd=rows(Hmd) if any(basis.needs_counts for basis in bases) else None,
+        group=rows(HmdGroup) if any(isinstance(basis, LiLee) for basis in bases) else None,
     )
 
 

@@ -10,7 +10,8 @@ from schemas.problems import InputError, Problem
 from schemas.table import OLDEST_AGE, InputTable, Rule, column, sex_column
 from schemas.validation import broken_rules, shown
 
-STATUSES = ("active", "deferred", "retired")
+IN_PAYMENT = ("retired",)
+STATUSES = ("active", "deferred", *IN_PAYMENT)
 ENDED = ("left", "dead")
 
 
@@ -79,8 +80,6 @@ class Members(InputTable):
     def valued(cls, register: pl.DataFrame, *needs: Need) -> pl.DataFrame:
         """The filled rows of those who have not left or died. Refuses where they lack what a model needs."""
         rows = cls.filled(register).filter(pl.col("status").is_in(STATUSES))
-        if rows.is_empty():
-            raise InputError(Problem("every member has left or died.", "Give those who remain.", cls.table_name()))
         if problems := [problem for need in needs for problem in cls._unmet(need, rows, register.columns)]:
             raise InputError(problems)
         return rows

@@ -34,7 +34,7 @@ def expected_census(valuation: Valuation) -> tuple[Census, Ints]:
     )
 
     cells, deferring = census.cells, valuation.of_everyone(valuation.careers.of_this_years_leavers, 0.0) * works_on
-    deferred = np.bincount(cells.of_member, deferring * indexed).astype(np.float64)
+    deferred = np.bincount(cells.of_member, deferring * indexed, len(cells.age)).astype(np.float64)
     nobody, nothing = np.zeros(len(deferred), dtype=np.bool_), np.zeros(len(deferred))
     count = valuation.pensions.survives_the_year * (deferred > 0)
     leavers = Census(

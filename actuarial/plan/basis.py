@@ -22,6 +22,7 @@ class Benefit(NamedTuple):
     max_service_years: float | None = None
     vesting_years: float | None = None  # None: those who leave before retirement keep nothing
     lump_sum: bool = False
+    last_years_earn: bool = False  # attributes a capped benefit that leavers lose to the last years of service
 
     def counted(self, service: Floats) -> Floats:
         """The years of service that earn a benefit."""
@@ -36,11 +37,20 @@ class Economy(NamedTuple):
     salary_scale: tuple[float, ...] = (1.0,) * len(AGES)
     indexation: float = 0.0
     deferred_indexation: float = 0.0
+    past_growth: float | None = (
+        None  # the rise that led to the coming year's salary, where a sensitivity moves the rest
+    )
 
     def salary(self, age: ArrayLike) -> Floats:
         """s(y), to which a member's salary for the year that begins at age y is proportional."""
         log_scale = np.interp(np.asarray(age, dtype=np.float64), AGES, np.log(self.salary_scale))
         return np.asarray(np.exp(log_scale + np.log1p(self.salary_growth) * np.asarray(age)))
+
+    def last_salary(self, age: Floats, years_left: Floats | float) -> Floats:
+        """The salary of the last year before service ends, over that of the coming year."""
+        growth = self.salary_growth if self.past_growth is None else self.past_growth
+        agreed = ((1 + growth) / (1 + self.salary_growth)) ** np.minimum(years_left - 1, 0)
+        return np.asarray(self.salary(age + years_left - 1) / self.salary(age) * agreed)
 
     def rise(self, age: Floats) -> Floats:
         """Next year's salary over this year's."""

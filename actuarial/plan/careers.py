@@ -48,13 +48,13 @@ class Leavers(NamedTuple):
 
 
 class Careers:
-    def __init__(self, census: Census, working: Flags, basis: Basis, entry_age: int | None = None) -> None:
+    def __init__(self, census: Census, working: Flags, basis: Basis, since_entry: Floats | None = None) -> None:
         self.benefit, self.economy, self.demography = basis
         self.year, self.cells = census.year, census.cells.among(working)
         self.cell, self.age, self.service = self.cells.of_member, census.age[working], census.service[working]
         self.years_left = self.benefit.retirement_age - self.age
         self.this_year = np.minimum(self.years_left, 1)  # the part of the coming year that is served
-        self.since_entry = self.service if entry_age is None else self.age - entry_age
+        self.since_entry = self.service if since_entry is None else since_entry
 
         r, whole_age = self.benefit.retirement_age, self.cells.age.astype(np.int64)
         youngest = int((self.age - np.maximum(self.service, self.since_entry)).min(initial=r)) - 1
@@ -66,7 +66,10 @@ class Careers:
         self._final_pay = self._pay(np.array(r - 1))
         self._retiring = (self._staying[:, -1] * self._final_pay)[self.cell]
         today = (self._staying[self._today] * self._pay(self.cells.age))[self.cell]
-        salary = census.salary[working] if self.benefit.on_salary else 1.0
+        salary: Floats | float = 1.0
+        if self.benefit.on_salary:
+            as_agreed = self.economy.last_salary(self.age, self.years_left) * self._pay(self.age) / self._final_pay
+            salary = census.salary[working] * as_agreed
         self._weight = self.benefit.amount * census.count[working] * salary / today
         self._unit = self._unit_after(self.service)
 
@@ -78,6 +81,12 @@ class Careers:
         """The same as it was expected at entry, for each member who is still in service today."""
         service, first_year = self.since_entry, np.floor(-self.since_entry)
         return self._unit_after(service) * self._years_earning(service, self._vested(service, first_year), first_year)
+
+    def at_first_valuation(self, years_ago: Floats) -> Accrual:
+        """The pension as it was expected whole years ago: for service until then, and for all service."""
+        leavers = self._vested(self.service, -years_ago)
+        until_then = (self._retiring + leavers.pay) * self.benefit.counted(np.maximum(self.service - years_ago, 0))
+        return Accrual(self._unit * until_then, self._unit * self._years_earning(self.service, leavers, -years_ago))
 
     def on_final_salary(self, credit: str = "even") -> Accrual:
         """The projected pension, shared between past and future service."""
@@ -121,6 +130,8 @@ class Careers:
     def _accrued(self, leavers: Floats, years: Floats | float, credit: str) -> Floats:
         """The pension for service up to `years` from now. That of leavers always accrues as the plan's formula does."""
         served = credited = self.benefit.counted(self.service + years)
+        if self.benefit.last_years_earn:
+            credited = np.maximum(self.benefit.counted(self.service + self.years_left) - self.years_left + years, 0)
         if credit != "even":
             full = self.benefit.counted(self.service + self.years_left)
             growth = self.economy.salary_growth if credit == "salary" else 0.0

@@ -1,6 +1,6 @@
 """The members as arrays. Those of one sex and exact age share a cell, and the heavy work is done once a cell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import NamedTuple
 
@@ -45,7 +45,11 @@ class Census:
         member[of_member] = np.arange(len(of_member))
         return Cells(self.sex[member], self.age[member], of_member)
 
+    def joined_by(self, others: "Census") -> "Census":
+        names = [field.name for field in fields(Census) if field.name != "year"]
+        return Census(self.year, **{name: np.append(getattr(self, name), getattr(others, name)) for name in names})
 
-def carried_over(last_year: Floats, last_row: Ints) -> Floats:
+
+def carried_over(last_year: Floats | Flags, last_row: Ints) -> Floats:
     """Last year's values by member, in the order of this year's members. Newcomers, whose `last_row` is −1, get NaN."""
     return np.append(last_year, np.nan)[last_row]

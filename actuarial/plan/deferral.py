@@ -8,6 +8,7 @@ from actuarial.plan.amortisation import HALF_A_CENT
 
 CORRIDOR = 0.1
 FAS_87_TRANSITION_YEARS = 15.0
+FAS_87_SMOOTHING_YEARS = 5
 
 
 class Deferral(NamedTuple):

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from actuarial.arrays import Floats, Ints
-from actuarial.plan.amortisation import Position
+from actuarial.plan.amortisation import HALF_A_CENT, Position
+from actuarial.plan.basis import Options
 from actuarial.plan.census import carried_over
 from actuarial.plan.methods import AGGREGATES, LEVEL_PREMIUMS, METHODS, Cost, Fund
-from actuarial.plan.present_values import PresentValues
+from actuarial.plan.present_values import PresentValues, level_reserves
 from actuarial.plan.valuation import Valuation
 
 
@@ -61,6 +62,16 @@ def position_of(method: str, valuation: Valuation, cost: Cost, assets: float) ->
     """Where V is F by definition, it is so to the last bit, however the members' shares were rounded."""
     liability = assets if method in AGGREGATES and valuation.working.any() else float(cost.liability.sum())
     return Position(float(valuation.benefit_value.sum()), liability, float(cost.normal_cost.sum()), assets)
+
+
+def opening_balances(method: str, liability: float, valuation: Valuation, options: Options, first_year: int) -> Floats:
+    """A level premium's liability from an earlier system, shared by the reserves that the premiums would have built."""
+    census, working = valuation.census, valuation.working
+    years_ago = np.minimum(census.year - first_year, np.floor(census.membership[working]))
+    reserves = level_reserves(valuation, options, years_ago, supplemental=method != "individual_level_premium")
+    keys = (reserves, valuation.obligation[working], valuation.benefit_value[working])
+    key = next((key for key in keys if key.sum() >= HALF_A_CENT), census.count[working])
+    return valuation.of_everyone((liability - valuation.settled_value) * key / key.sum(), 0.0)
 
 
 def rolled_forward(

@@ -61,8 +61,9 @@ class Pensions(Lives):
         self.basis = basis
         self.starts = np.maximum(self.age, basis.benefit.retirement_age)
         self._now, self._at_start, self._year_on = self.alive(np.column_stack([self.age, self.starts, self.age + 1])).T
-        self._times, self._amounts = continuous_payments(self._q, 0.0)
-        self._after = _shares_after(self.age - self.whole_age, nodes=self._times[0, 0])
+        times, amounts = continuous_payments(np.vstack([np.ones(len(AGES)), self._q]), 0.0)  # a census may be empty
+        self._times, self._amounts = times[1:], amounts[1:]
+        self._after = _shares_after(self.age - self.whole_age, nodes=times[0, 0])
 
     @property
     def survives_the_year(self) -> Floats:

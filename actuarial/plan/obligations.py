@@ -10,6 +10,7 @@ from actuarial.arrays import Flags, Floats, Ints
 from actuarial.interest import macaulay_duration
 from actuarial.plan.ageing import expected_census
 from actuarial.plan.basis import Basis, Economy
+from actuarial.plan.census import carried_over
 from actuarial.plan.changes import changes
 from actuarial.plan.funding import Dealings
 from actuarial.plan.lives import Pensions
@@ -67,9 +68,10 @@ def movement(last: Valuation, now: Valuation, last_row: Ints, year: Dealings) ->
     items lead to this year's obligation only if service cost, interest and payments agree with that valuation.
     """
 
+    earned, vested = _earned_by_newcomers(last, now, last_row), _vested(now)
+
     def measure(valuation: Valuation) -> list[Floats]:
-        obligation = valuation.obligation
-        return [obligation, obligation * (valuation.census.service < 1), obligation * _vested(valuation)]
+        return [valuation.obligation, valuation.obligation * earned, valuation.obligation * vested]
 
     steps, rate, opening = (
         changes(last, now, last_row, measure),
@@ -78,7 +80,7 @@ def movement(last: Valuation, now: Valuation, last_row: Ints, year: Dealings) ->
     )
     (census, _), (due, accumulation) = expected_census(last), last.coming_payments()
     expected = Valuation(census, last.basis).obligation.sum() if len(census.age) else 0.0
-    actual, newly_hired = (steps.survivors + steps.salaries + steps.new_members)[0], steps.new_members[1]
+    actual, newly_hired, _ = steps.survivors + steps.salaries + steps.new_members
     rises = Movement(
         opening=opening,
         current_service_cost=last.service_cost.sum() * (1 + rate) + newly_hired,
@@ -97,11 +99,25 @@ def shifted_bases(basis: Basis, rate_shift: float, mortality_shift: float) -> It
     in_deferment = ["deferred_indexation"] if basis.economy.deferred_indexation else []
     for name in ("discount_rate", "salary_growth", "indexation", *in_deferment):
         for shift in (-rate_shift, rate_shift):
-            economy = basis.economy._replace(**{name: getattr(basis.economy, name) + shift})
+            moved = {name: getattr(basis.economy, name) + shift, "past_growth": basis.economy.salary_growth}
+            economy = basis.economy._replace(**moved)
             yield name, shift, basis._replace(economy=economy)
     for shift in (-mortality_shift, mortality_shift):
         deaths = multiplied(basis.demography.deaths, 1 + shift)
         yield "mortality", shift, basis._replace(demography=replace(basis.demography, deaths=deaths))
+
+
+def under_ias19(basis: Basis) -> Basis:
+    """A capped benefit that leavers lose is earned by the last years of service (the IFRIC's decision of 2021)."""
+    applies = basis.benefit.max_service_years is not None and basis.benefit.vesting_years is None
+    return basis._replace(benefit=basis.benefit._replace(last_years_earn=True)) if applies else basis
+
+
+def _earned_by_newcomers(last: Valuation, now: Valuation, last_row: Ints) -> Floats:
+    """The share of each obligation that the year's service earned, for those who were not in service a year ago."""
+    census, was_active = now.census, carried_over(last.census.active, last_row) == 1
+    came_and_went = (last_row < 0) & ~census.retired & (census.service > 0) & (census.service <= 1)
+    return np.asarray(((census.active & ~was_active) | came_and_went) / np.maximum(census.service, 1))
 
 
 def _vesting_years(valuation: Valuation) -> float:

@@ -25,10 +25,20 @@ class PresentValues(NamedTuple):
     part_since_joining: Floats  # (x − e)/(r − e)
 
 
+def level_reserves(valuation: Valuation, options: Options, years_ago: Floats, supplemental: bool) -> Floats:
+    """What level premiums have built since each working member's first valuation: B less the premiums to come."""
+    working = valuation.working
+    careers = Careers(valuation.census, working, valuation.basis, years_ago)
+    annuities = careers.salary_annuities(options.level, valuation.basis.economy.discount_rate)
+    past_service, all_service = careers.at_first_valuation(years_ago)
+    to_fund = valuation.unit_value[working] * (all_service - past_service * supplemental)
+    return valuation.benefit_value[working] - to_fund * annuities.future / annuities.since_entry
+
+
 def present_values(valuation: Valuation, options: Options) -> PresentValues:
     census, working, careers = valuation.census, valuation.working, valuation.careers
     if options.entry_age is not None:
-        careers = Careers(census, working, valuation.basis, options.entry_age)
+        careers = Careers(census, working, valuation.basis, census.age[working] - options.entry_age)
     value, rate = valuation.unit_value[working], valuation.basis.economy.discount_rate
     annuities, retiring = careers.salary_annuities(options.level, rate), careers.years_left <= 1
     salary, membership = census.salary[working] if options.level == "share" else 1.0, census.membership[working]

@@ -1,12 +1,15 @@
-"""The funding of today's members, year by year. Each year is a valuation like this year's, of the expected census."""
+"""The plan's funding year by year. Each year is a valuation like this year's, of the expected census."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from actuarial.plan.ageing import expected_census
 from actuarial.plan.amortisation import Layer, Policy, Position, a_year_on, amortised, with_payments
 from actuarial.plan.basis import Options
+from actuarial.plan.census import Census
 from actuarial.plan.funding import Dealings, cost_of_everyone, expected_unfunded, position_of, rolled_forward
 from actuarial.plan.methods import Cost
 from actuarial.plan.present_values import present_values
@@ -38,6 +41,7 @@ def project(
     asset_key: str,
     policy: Policy,
     extra_rises: Mapping[int, float],
+    entrants: Census | None = None,
 ) -> Iterator[Year]:
     """This year, and each later one while any member is left. Each method has the assets of its own contributions."""
     basis, values = valuation.basis, present_values(valuation, options)
@@ -46,11 +50,16 @@ def project(
         paid, accumulation = valuation.coming_payments()
         yield Year(valuation, by_method, paid)
         census, last_row = expected_census(valuation)
+        census = replace(census, salary=census.salary * (1 + extra_rises.get(census.year, 0)))
+        if entrants is not None:
+            grown = entrants.salary * (1 + growth) ** (census.year - entrants.year)
+            census = census.joined_by(replace(entrants, salary=grown))
+            last_row = np.append(last_row, np.full(len(grown), -1))
         if not len(last_row):
             return
         costs = {method: last.cost for method, last in by_method.items()}
         balances = rolled_forward(valuation, values, costs, last_row, census.count)
-        valuation = Valuation(replace(census, salary=census.salary * (1 + extra_rises.get(census.year, 0))), basis)
+        valuation = Valuation(census, basis)
         values, last_year, by_method = present_values(valuation, options), by_method, {}
         for method, last in last_year.items():
             year = Dealings(last.contribution, last.contribution * rate, paid, paid * (accumulation - 1))

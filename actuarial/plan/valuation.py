@@ -47,7 +47,7 @@ class Valuation:
         pension, late = census.pension.copy(), census.active & ~self.working
         pension[late] = benefit.amount
         if benefit.on_salary:
-            pension[late] *= census.salary[late] / economy.rise(census.age[late] - 1)
+            pension[late] *= census.salary[late] * economy.last_salary(census.age[late], 0.0)
         if benefit.by_service:
             pension[late] *= benefit.counted(census.service[late])
         return census.count * pension * discount(economy.deferred_indexation, -self.years_to_start)
@@ -93,7 +93,7 @@ class Valuation:
     def cash_flows(self, pensions: Floats) -> CashFlows:
         """The payments that `pensions`, such as `projected`, lead to."""
         cells, retired, rate = self.census.cells, self.census.retired, self.basis.economy.discount_rate
-        sums = (np.bincount(cells.of_member, pensions * rows) for rows in (~retired, retired))
+        sums = (np.bincount(cells.of_member, pensions * rows, len(cells.age)) for rows in (~retired, retired))
         by_cell = Promises(*(each.astype(np.float64) for each in sums))
         expected, present = self.pensions.payments(by_cell, 0.0), self.pensions.payments(by_cell, rate)
         if abs(rate) < SMALLEST_RATE:  # too little discounting to tell the time by

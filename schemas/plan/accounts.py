@@ -1,6 +1,6 @@
 """The employer's accounts of a defined-benefit plan."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -54,6 +54,8 @@ class Fas87Settings(CorridorSettings):
 
     opening_transition: float | None = None
     """Transition amount not yet recognised. By default, all of the deficit or surplus that the other two leave."""
+    asset_value: Literal["market", "smoothed"] = "market"
+    """The market-related value of the assets, on which the return is expected: their fair or their smoothed value."""
 
 
 class Ssap24Settings(Section):
@@ -77,7 +79,8 @@ class PlanObligations(Table):
     """The obligation on the valuation date, by projected unit credit at the accounts' discount rate."""
 
     year: int = year_column("Valuation year")
-    obligation: float = _money("Defined benefit obligation, or projected benefit obligation")
+    obligation: float = _money("Defined benefit obligation under today's IAS 19")
+    projected: float = _money("Projected benefit obligation of the older standards, attributed by the plan's formula")
     accumulated: float = _money("Accumulated benefit obligation: the same without future rises in salary")
     vested: float = _money("Vested benefit obligation: the part of that which needs no more service")
     next_service_cost: float = _money("Next year's service cost of today's members, with interest to its end")
@@ -110,6 +113,14 @@ class PlanObligationMovement(Table):
 
     class Config:
         name = "plan_obligation_movement"
+        unique = ("year",)
+
+
+class PlanProjectedMovement(PlanObligationMovement):
+    """The same movement of the projected benefit obligation, which the older standards measure."""
+
+    class Config:
+        name = "plan_projected_movement"
         unique = ("year",)
 
 
@@ -147,7 +158,8 @@ class PlanHistoricalAccounts(Table):
 
     standard: str = _standard()
     obligation: float = _money("Obligation; under SSAP 24, the chosen method's liability")
-    assets: float = _money("The plan's assets")
+    assets: float = _money("The plan's assets at fair value; under SSAP 24, as funding values them")
+    market_related_value: float = _money("Under FAS 87, the assets that a return is expected on", nullable=True)
     unrecognised_loss: float = _money("Actuarial losses not yet charged; under SSAP 24, all later variations")
     unrecognised_past_service: float = _money("Past service cost not yet charged")
     unrecognised_transition: float = _money("Transition amount not yet charged")

@@ -46,6 +46,10 @@ class PlanYearEnd(Table):
         unique = ("year",)
 
 
+def _funding_assets() -> Any:
+    return column("All the plan's assets, at the value that `plan.asset_value` names", "currency")
+
+
 def _liability() -> Any:
     return column("Liability under the method", "currency")
 
@@ -93,7 +97,7 @@ class PlanLiabilities(Table):
     benefit_value: float = column("Value of the benefits for past and future service, B", "currency")
     liability: float = column("Liability for all members, V", "currency")
     normal_cost: float = column("Normal cost of the coming year, due at its start", "currency")
-    assets: float = column("All the plan's assets", "currency", ge=0)
+    assets: float = _funding_assets()
     unfunded: float = column("Liability less assets; a surplus is negative", "currency")
     expected_unfunded: float = column("What last year's valuation expected it to be", "currency", nullable=True)
     from_plan_change: float = column("The part of it that the year's plan change added", "currency", nullable=True)
@@ -101,6 +105,7 @@ class PlanLiabilities(Table):
     level: str = column("The setting `plan.level` that was used", "text")
     entry_age: int = column("The setting `plan.entry_age` that was used", "years", nullable=True)
     unit_credit: str = column("The setting `plan.unit_credit` that was used", "text")
+    asset_value: str = column("The setting `plan.asset_value` that was used", "text", nullable=True)
 
     class Config:
         name = "plan_liabilities"
@@ -114,7 +119,7 @@ class PlanGains(Table):
     assets: float = column("Assets earned more than the discount rate", "currency")
     membership: float = column("Deaths, exits, retirements and pensions differed from those expected", "currency")
     salaries: float = column("Salaries rose less than assumed", "currency")
-    new_members: float = column("Members joined, with a liability", "currency")
+    new_members: float = column("Members joined, with benefits beyond their future normal costs", "currency")
     experience: float = column("Sum of the four above", "currency")
     demographic_assumptions: float = column("Mortality or exit rates were changed", "currency")
     financial_assumptions: float = column("Interest, salary growth or scale, or indexation was changed", "currency")
@@ -133,7 +138,7 @@ class PlanCosts(Table):
     method: str = method_column()
     normal_cost: float = column("Normal cost of the coming year, due at its start", "currency")
     liability: float = column("Liability for all members", "currency")
-    assets: float = column("All the plan's assets", "currency", ge=0)
+    assets: float = _funding_assets()
     unfunded: float = column("Liability less assets; a surplus is negative", "currency")
     amortisation: float = column("The coming year's payments on all layers", "currency")
     contribution: float = column("Normal cost and amortisation", "currency")
@@ -160,7 +165,7 @@ class PlanLayers(Table):
 
 
 class PlanProjection(Table):
-    """Today's members at each future year's end, with every assumption met and the method's own contributions paid."""
+    """The plan at each future year's end, with every assumption met and the method's own contributions paid."""
 
     method: str = method_column()
     year: int = year_column("Valuation year")

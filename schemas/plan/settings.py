@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from schemas.section import Age, Rate, Section, Share, Year
+from schemas.section import Age, Rate, Section, Sex, Share, Year
 from schemas.table import OLDEST_AGE
 
 Method = Literal[
@@ -26,6 +26,7 @@ MethodWithMemory = Literal[
     "frozen_initial_liability",
     "attained_age_normal",
 ]
+AssetValue = Literal["market", "book", "discounted", "discounted_by_group", "model_portfolio", "smoothed"]
 METHODS: tuple[Method, ...] = get_args(Method)
 FORMULAS = ("target_share", "accrual_rate", "flat_amount", "flat_accrual")
 LARGEST_EXIT_RATE = 0.99
@@ -137,6 +138,8 @@ class PlanSettings(Section):
 
     assets: float | None = Field(None, ge=0)
     """All the plan's assets on the valuation date. For more years than one, use the input `plan_finances` instead."""
+    asset_value: AssetValue | None = None
+    """The `method` of `asset_values` that funding takes as its assets. By default, the plan's own fair value."""
     amortisation_years: Term
     """Term over which the first unfunded liability is paid off."""
     amortisation: Amortisation = Amortisation()
@@ -160,8 +163,21 @@ class PlanSettings(Section):
         return self
 
 
+class Entrants(Section):
+    """Members who are hired on every 31 December after the valuation date."""
+
+    sex: Sex
+    """Their sex."""
+    age: float = Field(ge=0, le=100)
+    """Their exact age when they are hired."""
+    salary: float = Field(ge=0)
+    """Their salary in today's terms. It grows by `salary_growth` until they are hired."""
+    count: float = Field(1, gt=0)
+    """How many are hired each year."""
+
+
 class ProjectionSettings(Section):
-    """Today's members year by year, with nobody joining, every assumption met and each method's contribution paid."""
+    """The plan year by year, with every assumption met and each method's contribution paid."""
 
     years: Term = 20
     """Years to project."""
@@ -169,3 +185,5 @@ class ProjectionSettings(Section):
         default_factory=dict
     )
     """Rises beyond those assumed, by the valuation year that first sees them, as `{ 2028 = 0.2 }`."""
+    entrants: list[Entrants] = Field(default_factory=list)
+    """Those who are hired each year. By default, nobody joins."""

@@ -12,7 +12,13 @@ class PlanServiceTable(Table):
     sex: str = sex_column()
     birth_year: int = year_column("Year of birth")
     age: int = age_column()
-    death: float = column("Probability of dying within the year of age", "probability", ge=0, le=1)
+    death: float = column(
+        "Probability of dying within the year of age; empty where the basis has none",
+        "probability",
+        ge=0,
+        le=1,
+        nullable=True,
+    )
     exit: float = column("Probability of leaving service within it, if nobody died", "probability", ge=0, le=1)
     salary_scale: float = column("Relative salary at the age", "number", gt=0)
 

@@ -1,6 +1,6 @@
 """The plan's basis as tables, so that next year's valuation can read it back."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -11,22 +11,37 @@ from actuarial.survival import Mortality
 from engine.run import Run
 from engine.step import Outcome, Step
 from engine.wording import spans
-from schemas.plan.settings import FORMULAS, LARGEST_EXIT_RATE, Exits
+from schemas.plan.settings import FORMULAS, LARGEST_EXIT_RATE, Exits, PlanSettings
 from schemas.plan.valuation import PlanBasis, PlanServiceTable
 from schemas.problems import InputError, Problem
 
-TERMS = (*FORMULAS, "retirement_age", "max_service_years", "vesting_years", "lump_sum")
 RISES = ("salary_growth", "indexation", "deferred_indexation")
 
 
-def basis_step(name: str, purpose: str, discount_rate: str, run: Run) -> Step:
-    settings = {key: run.setting(f"plan.{key}") for key in (*TERMS, *RISES)}
-    rate = run.setting(discount_rate)
-    return Step(name, basis_table, gives=[PlanBasis], purpose=purpose, year=run.year, discount_rate=rate, **settings)
+class Written(NamedTuple):
+    """The settings of these names."""
+
+    target_share: float | None
+    accrual_rate: float | None
+    flat_amount: float | None
+    flat_accrual: float | None
+    retirement_age: int
+    max_service_years: float | None
+    vesting_years: float | None
+    lump_sum: bool
+    salary_growth: float
+    indexation: float
+    deferred_indexation: float
 
 
-def basis_table(**settings: Any) -> Outcome:
+def basis_step(name: str, purpose: str, discount_rate: float | None, run: Run) -> Step:
+    written = Written(*(getattr(run.assumed(PlanSettings), key) for key in Written._fields))
+    return Step(name, basis_table, [PlanBasis], purpose=purpose, year=run.year, rate=discount_rate, written=written)
+
+
+def basis_table(purpose: str, year: int, rate: float | None, written: Written) -> Outcome:
     """Records the benefit and the financial assumptions."""
+    settings = {**written._asdict(), "purpose": purpose, "year": year, "discount_rate": rate}
     (formula,) = (name for name in FORMULAS if settings[name] is not None)
     shape = {"on_salary": not formula.startswith("flat"), "by_service": "accrual" in formula}
     return Outcome({PlanBasis: pl.DataFrame([{**settings, **shape, "amount": settings[formula]}], PlanBasis.types())})
@@ -53,7 +68,7 @@ def service_table(
         exit=np.minimum(1 - staying, LARGEST_EXIT_RATE)[:, None, :],
         salary_scale=np.exp(np.interp(AGES, ages, np.log(factors))),
     )
-    return Outcome({PlanServiceTable: table}, notes=notes)
+    return Outcome({PlanServiceTable: table.fill_nan(None)}, notes=notes)
 
 
 def read_basis(basis: pl.DataFrame, service: pl.DataFrame) -> Basis:
@@ -63,10 +78,17 @@ def read_basis(basis: pl.DataFrame, service: pl.DataFrame) -> Basis:
         to_grid(service, PlanServiceTable.key(), name) for name in ("death", "exit", "salary_scale")
     )
     return Basis(
-        Benefit(**{name: row[name] for name in Benefit._fields}),
+        Benefit(**{name: row[name] for name in Benefit._fields if name in row}),
         Economy(row["discount_rate"], salary_scale=tuple(scale[0, 0]), **{name: row[name] for name in RISES}),
-        Demography(deaths, exits[:, 0], first_birth_year=int(service["birth_year"].to_numpy().min())),
+        Demography(np.nan_to_num(deaths), exits[:, 0], first_birth_year=int(service["birth_year"].to_numpy().min())),
     )
+
+
+def mortality_of(service: pl.DataFrame) -> Mortality:
+    """The probabilities of `plan_service_table` by calendar year again."""
+    deaths, first = to_grid(service, PlanServiceTable.key(), "death"), int(service["birth_year"].to_numpy().min())
+    born = np.arange(2 * len(AGES))[:, None] - AGES
+    return Mortality(deaths[:, np.clip(born, 0, deaths.shape[1] - 1), AGES], first + 1)
 
 
 def _by_age(table: dict[str, float]) -> tuple[list[int], list[float]]:

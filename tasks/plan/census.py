@@ -1,6 +1,6 @@
 """From the register of members to a valuation."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 import polars as pl
 
@@ -9,9 +9,25 @@ from actuarial.dates import exact_age
 from actuarial.plan.census import Census
 from actuarial.plan.valuation import Valuation
 from schemas.members import Members, Need
-from tasks.plan.basis import read_basis
+from tasks.plan.basis import mortality_of, read_basis
 
 ACTIVE = pl.col("status") == "active"
+
+
+class Tables(TypedDict):
+    """What a valuation is made from."""
+
+    register: pl.DataFrame
+    basis: pl.DataFrame
+    service: pl.DataFrame
+
+
+class BothYears(Tables):
+    """The same with last year's, to value its members again."""
+
+    last_register: pl.DataFrame
+    last_basis: pl.DataFrame
+    last_service: pl.DataFrame
 
 
 class Valued(NamedTuple):
@@ -27,8 +43,13 @@ class Valued(NamedTuple):
         return found["place"].fill_null(-1).to_numpy()
 
 
-def valued(register: pl.DataFrame, basis: pl.DataFrame, service: pl.DataFrame, with_salary: bool = False) -> Valued:
+def last_years(tables: BothYears) -> Tables:
+    return Tables(register=tables["last_register"], basis=tables["last_basis"], service=tables["last_service"])
+
+
+def valued(tables: Tables, with_salary: bool = False) -> Valued:
     """The register on the valuation date of a row of `plan_basis`."""
+    register, basis, service = tables["register"], tables["basis"], tables["service"]
     year, needs_salary = basis["year"].item(), with_salary or basis["on_salary"].item()
     rows = Members.valued(
         register,
@@ -45,4 +66,5 @@ def valued(register: pl.DataFrame, basis: pl.DataFrame, service: pl.DataFrame, w
         membership=exact_age(pl.col("entry_date"), year).fill_null(0),
     )
     census = Census(year, sex_index(rows["sex"]), **{each.name: each.to_numpy() for each in columns})
+    mortality_of(service).require(census.sex, census.age, rows["member_id"])
     return Valued(rows, Valuation(census, read_basis(basis, service)))

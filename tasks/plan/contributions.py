@@ -17,7 +17,9 @@ def contributions(
     amortisation_years: int,
     amortisation: Amortisation,
     opening_years: int | None = None,
-    **last: pl.DataFrame,
+    last_costs: pl.DataFrame | None = None,
+    last_layers: pl.DataFrame | None = None,
+    last_basis: pl.DataFrame | None = None,
 ) -> Outcome:
     """Spreads each layer of the unfunded liability over its term, and adds the payments to the normal cost."""
     policy = policy_of(amortisation_years, amortisation, opening_years)
@@ -25,10 +27,11 @@ def contributions(
     costs, all_layers = [], []
     for row in liabilities.to_dicts():
         method, position = row["method"], Position(*(row[name] for name in Position._fields))
-        if row["expected_unfunded"] is None:
+        if row["expected_unfunded"] is None or last_costs is None or last_layers is None or last_basis is None:
             layers = amortised(method, [], {}, "initial", year, position, policy)
         else:
-            layers = amortised(method, *_old_and_new(row, policy, **last), "gain_or_loss", year, position, policy)
+            old, new = _old_and_new(row, policy, last_costs, last_layers, last_basis)
+            layers = amortised(method, old, new, "gain_or_loss", year, position, policy)
         layers = with_payments(layers, position, policy.pattern, rate, growth)
         all_layers += [(method, *layer) for layer in layers]
         costs.append(

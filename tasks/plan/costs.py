@@ -1,80 +1,111 @@
 """Liabilities and normal costs under each method, and the year's gains."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple, Unpack
 
-import numpy as np
 import polars as pl
 
 from actuarial.arrays import Floats
 from actuarial.plan.basis import Options
-from actuarial.plan.funding import Dealings, cost_of_everyone, dealings, expected_unfunded, position_of, rolled_forward
-from actuarial.plan.gains import LiabilityChanges, asset_gain
-from actuarial.plan.lives import ratio
+from actuarial.plan.funding import (
+    Dealings,
+    cost_of_everyone,
+    dealings,
+    expected_unfunded,
+    opening_balances,
+    position_of,
+    rolled_forward,
+)
+from actuarial.plan.gains import LiabilityChanges, asset_gain, common_rate
 from actuarial.plan.methods import FROZEN, LEVEL_PREMIUMS, METHODS, Cost
 from actuarial.plan.present_values import present_values
 from actuarial.plan.valuation import Valuation
 from engine.step import Figure, Outcome
 from schemas.plan.funding import PlanGains, PlanLiabilities, PlanMemberCosts
-from tasks.plan.census import Valued, valued
+from schemas.plan.settings import MethodWithMemory
+from tasks.plan.asset_value import changed_asset_value, value_of_assets
+from tasks.plan.cautions import hired_before_the_table, renamed_members
+from tasks.plan.census import BothYears, Tables, Valued, last_years, valued
 
 
 class Choices(NamedTuple):
     """The settings that say which methods to calculate, and how."""
 
-    methods: list[str]
+    methods: Sequence[str]
     funding_method: str
     asset_key: str
-    options: Options
+    asset_value: str | None
+    level: Literal["share", "amount"]
+    entry_age: int | None
+    unit_credit: Literal["even", "salary_scale", "salary"]
 
-    @classmethod
-    def of(cls, methods: list[str], funding_method: str, asset_key: str, **options: Any) -> "Choices":
-        return cls([method for method in METHODS if method in methods], funding_method, asset_key, Options(**options))
+    @property
+    def options(self) -> Options:
+        return Options(self.level, self.entry_age, self.unit_credit)
+
+    @property
+    def in_order(self) -> list[str]:
+        return [method for method in METHODS if method in self.methods]
 
 
 def first_costs(
-    register: pl.DataFrame,
-    basis: pl.DataFrame,
-    service: pl.DataFrame,
+    choices: Choices,
     year_end: pl.DataFrame,
-    opening: dict[str, float] | None = None,
-    **settings: Any,
+    asset_values: pl.DataFrame | None,
+    opening: Mapping[MethodWithMemory, float] | None = None,
+    first_year: int | None = None,
+    **tables: Unpack[Tables],
 ) -> Outcome:
     """Calculates each method's liability and normal cost, from the start or from opening balances."""
-    choices, assets = Choices.of(**settings), year_end["assets"].item()
-    now = valued(register, basis, service, with_salary=choices.options.level == "share")
-    unfunded = opening or {}
-    balances = {each: _shared(assets + unfunded[each], now.valuation) for each in LEVEL_PREMIUMS if each in unfunded}
-    return _costs(now, choices, assets, balances, unfunded, movements={})
+    assets, warnings = value_of_assets(choices.asset_value, asset_values, year_end)
+    now, unfunded = valued(tables, with_salary=choices.level == "share"), dict[str, float]((opening or {}).items())
+    balances = {
+        method: opening_balances(method, assets + unfunded[method], now.valuation, choices.options, first_year)
+        for method in LEVEL_PREMIUMS
+        if method in unfunded and first_year is not None
+    }
+    outcome = _costs(now, choices, assets, balances, unfunded, movements={})
+    return replace(
+        outcome, warnings=[*warnings, *hired_before_the_table(now, choices.methods, choices.entry_age, tables)]
+    )
 
 
 def later_costs(
-    register: pl.DataFrame,
-    basis: pl.DataFrame,
-    service: pl.DataFrame,
+    choices: Choices,
     year_end: pl.DataFrame,
-    last_register: pl.DataFrame,
-    last_basis: pl.DataFrame,
-    last_service: pl.DataFrame,
+    asset_values: pl.DataFrame | None,
     last_liabilities: pl.DataFrame,
     last_member_costs: pl.DataFrame,
-    **settings: Any,
+    **tables: Unpack[BothYears],
 ) -> Outcome:
     """Calculates each method's liability and normal cost from last year's, and the gains and losses in between."""
-    choices, assets = Choices.of(**settings), year_end["assets"].item()
-    now = valued(register, basis, service, choices.options.level == "share" or last_basis["on_salary"].item())
+    assets, warnings = value_of_assets(choices.asset_value, asset_values, year_end)
+    last, now = (
+        valued(last_years(tables)),
+        valued(tables, choices.level == "share" or tables["last_basis"]["on_salary"].any()),
+    )
     balances, movements, gains = _since_last_year(
-        valued(last_register, last_basis, last_service), now, choices, year_end, last_liabilities, last_member_costs
+        last, now, choices, assets, year_end, last_liabilities, last_member_costs
     )
     frozen = {method: sum(movements[method]) for method in FROZEN if method in movements}
     outcome = _costs(now, choices, assets, balances, frozen, movements)
     funding = (row["experience"] for row in gains if row["method"] == choices.funding_method)
     figures = [Figure("plan_gain", gain, "currency", "Plan's gain from the year's experience") for gain in funding]
-    fresh = ", ".join(method for method in choices.methods if method not in movements)
+    if fresh := ", ".join(method for method in choices.in_order if method not in movements):
+        warnings.append(
+            f"These methods were not calculated last year, and start as in a first year: {fresh}. "
+            "To carry their balances, add them to last year's plan.methods and run that year again."
+        )
+    warnings += changed_asset_value(choices.asset_value, PlanLiabilities.complete(last_liabilities)["asset_value"][0])
+    warnings += [
+        *renamed_members(last, now, tables),
+        *hired_before_the_table(now, choices.methods, choices.entry_age, tables),
+    ]
     return Outcome(
         {**outcome.tables, PlanGains: pl.DataFrame(gains, PlanGains.types())},
         [*outcome.figures, *figures],
-        warnings=[f"These methods were not calculated last year, and start as in a first year: {fresh}."] * bool(fresh),
+        warnings=warnings,
     )
 
 
@@ -94,6 +125,7 @@ def _since_last_year(
     last: Valued,
     now: Valued,
     choices: Choices,
+    assets: float,
     year_end: pl.DataFrame,
     last_liabilities: pl.DataFrame,
     last_member_costs: pl.DataFrame,
@@ -102,16 +134,18 @@ def _since_last_year(
     before = {row["method"]: row for row in last_liabilities.to_dicts() if row["method"] in choices.methods}
     last_row, last_options = now.places_in(last), options_of(last_liabilities)
     last_costs, count = read_costs(last_member_costs, before), now.valuation.census.count
-    balances = rolled_forward(last.valuation, present_values(last.valuation, last_options), last_costs, last_row, count)
+    last_values = present_values(last.valuation, last_options)
+    balances = rolled_forward(last.valuation, last_values, last_costs, last_row, count)
     changes = LiabilityChanges(last.valuation, now.valuation, last_row, (last_options, choices.options), balances)
 
     year, rate = dealings_of(last.valuation, year_end), last.valuation.basis.economy.discount_rate
-    on_assets = asset_gain(last_liabilities["assets"][0], year_end["assets"].item(), rate, year)
+    on_assets = asset_gain(last_liabilities["assets"][0], assets, rate, year)
     movements, gains = {}, []
     for method, row in before.items():
         expected = expected_unfunded(row["unfunded"], row["normal_cost"], rate, year)
         movements[method] = (expected, *changes.decided(method))
-        gain = changes.gains(method, row["liability"] + row["normal_cost"], year, on_assets)
+        cost_rate = common_rate(method, last_values, last_costs)
+        gain = changes.gains(method, row["liability"] + row["normal_cost"], cost_rate, year, on_assets)
         gains.append({"method": method, **gain._asdict(), "experience": gain.experience, "total": sum(gain)})
     return balances, movements, gains
 
@@ -126,11 +160,20 @@ def _costs(
 ) -> Outcome:
     values, rows, figures = present_values(now.valuation, choices.options), [], []
     by_member: dict[str, Floats] = {}
-    for method in choices.methods:
+    for method in choices.in_order:
         cost = cost_of_everyone(method, now.valuation, values, assets, choices.asset_key, balances, unfunded)
         position = position_of(method, now.valuation, cost, assets)
         by_member |= {f"{method}_{part}": amounts for part, amounts in cost._asdict().items()}
-        rows.append((method, *position, position.unfunded, *movements.get(method, [None] * 3), *choices.options))
+        rows.append(
+            (
+                method,
+                *position,
+                position.unfunded,
+                *movements.get(method, [None] * 3),
+                *choices.options,
+                choices.asset_value,
+            )
+        )
         if method == choices.funding_method:
             by = method.replace("_", " ")
             figures.append(Figure("plan_liability", position.liability, "currency", f"Plan's liability, by {by}"))
@@ -140,9 +183,3 @@ def _costs(
     return Outcome(
         {PlanMemberCosts: now.rows.select("member_id").with_columns(**by_member), PlanLiabilities: totals}, figures
     )
-
-
-def _shared(liability: float, valuation: Valuation) -> Floats:
-    """The working members' part of an opening liability, shared among them by their benefits for past service."""
-    accrued = valuation.obligation * valuation.working
-    return (liability - valuation.settled_value) * ratio(accrued, np.asarray(accrued.sum()))

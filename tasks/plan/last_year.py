@@ -2,24 +2,27 @@
 
 from typing import get_args
 
+import polars as pl
+
 from engine.run import Run
-from engine.step import Carried
+from engine.step import rows
 from schemas.members import Members
 from schemas.plan.funding import PlanCosts
 from schemas.plan.settings import MethodWithMemory, PlanSettings
 from schemas.plan.valuation import PlanBasis, PlanServiceTable
 from schemas.problems import InputError, Problem
 from schemas.table import Table
+from tasks.plan.census import BothYears, Tables
 
 
 def is_valued(run: Run) -> bool:
     """Whether the run's year is the plan's first or a later one."""
-    return bool(run.year >= run.setting("plan.first_year").value)
+    return run.year >= run.section(PlanSettings).first_year
 
 
 def follows_on(run: Run) -> bool:
     """True where last year's version is built on. Refuses where that is needed and missing."""
-    plan: PlanSettings = run.setting("plan").value
+    plan = run.section(PlanSettings)
     remembering = [method for method in get_args(MethodWithMemory) if method in plan.methods]
     if run.year == plan.first_year:
         return False
@@ -28,7 +31,7 @@ def follows_on(run: Run) -> bool:
             remedy = "Give the balances, or leave those methods out of plan.methods."
             raise InputError(Problem(f"it lacks {', '.join(lacking)}.", remedy, setting="plan.opening.unfunded"))
         return False
-    if run.carried(PlanCosts):
+    if run.carried(PlanCosts) is not None:
         return True
     start = plan.opening.year if plan.opening and plan.opening.year < run.year else plan.first_year
     years = f"`vastuu run --year {start}`"
@@ -42,17 +45,24 @@ def follows_on(run: Run) -> bool:
     raise InputError(Problem(message, remedy, setting="plan.first_year"))
 
 
-def carried_from(run: Run, table: type[Table], step: str) -> Carried | None:
-    """The rows of last year's table that one step gave."""
-    carried = run.carried(table)
-    links = [link for link in carried.links if link.step == step] if carried else []
-    return Carried(links) if links else None
+def carried(run: Run, table: type[Table], step: str | None = None) -> pl.DataFrame:
+    """A table that every valuation of the plan has, from last year's version."""
+    found = run.carried(table, step)
+    if found is None:
+        message = f"the version of {run.year - 1} has no table {table.table_name()}."
+        raise InputError(Problem(message, f"Run {run.year - 1} again.", setting="plan.first_year"))
+    return found
 
 
-def last_valuation(run: Run, basis_step: str) -> dict[str, Carried | None]:
-    """The arguments from which a step can value last year's members again."""
-    return {
-        "last_register": run.carried(Members),
-        "last_basis": carried_from(run, PlanBasis, basis_step),
-        "last_service": run.carried(PlanServiceTable),
-    }
+def this_year(basis_step: str) -> Tables:
+    """The arguments from which a step values the members."""
+    return Tables(register=rows(Members), basis=rows(PlanBasis, basis_step), service=rows(PlanServiceTable))
+
+
+def both_years(run: Run, basis_step: str) -> BothYears:
+    return BothYears(
+        **this_year(basis_step),
+        last_register=carried(run, Members),
+        last_basis=carried(run, PlanBasis, basis_step),
+        last_service=carried(run, PlanServiceTable),
+    )

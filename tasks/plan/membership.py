@@ -7,6 +7,7 @@ from engine.step import Figure, Outcome
 from engine.wording import some
 from schemas.members import STATUSES, Members
 from schemas.plan.valuation import MOVEMENTS, PlanMembership
+from schemas.problems import InputError, Problem
 
 _BY_NEW_STATUS = {"active": "rehired", "deferred": "deferred", "retired": "retired", "left": "left", "dead": "died"}
 
@@ -15,6 +16,8 @@ def membership(register: pl.DataFrame, last_register: pl.DataFrame | None = None
     """Counts the members, and who joined, left, retired or died since last year."""
     now, status, count = Members.valued(register), pl.col("status"), pl.col("count")
     entries, warnings = {"closing": now.select(status, count)}, []
+    if last_register is None and now.is_empty():
+        raise InputError(Problem("every member has left or died.", "Give those who remain.", Members.table_name()))
     if last_register is not None:
         last = Members.valued(last_register)
         both = last.join(
@@ -23,7 +26,10 @@ def membership(register: pl.DataFrame, last_register: pl.DataFrame | None = None
         entries |= {"opening": last.select(status, count), **_movements(both)}
         differs = [pl.col(name) != pl.col(f"{name}_now") for name in ("sex", "birth_date")]
         if len(changed := both.filter(pl.any_horizontal(differs))["member_id"]):
-            warnings.append(f"The sex or birth date of these members differs from last year's: {some(changed)}.")
+            warnings.append(
+                f"The sex or birth date of these members differs from last year's: {some(changed)}. "
+                "Check which is right: the change counts as the year's experience."
+            )
     rows = [
         (movement, *(total(moved.filter(status == each)["count"]) for each in STATUSES), total(moved["count"]))
         for movement in MOVEMENTS

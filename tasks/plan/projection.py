@@ -2,42 +2,49 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Unpack
 
+import numpy as np
 import polars as pl
 
+from actuarial.arrays import SEXES
 from actuarial.plan.amortisation import Position
+from actuarial.plan.census import Census
 from actuarial.plan.projection import Funding, project
 from engine.run import Run
-from engine.step import Outcome, Step
+from engine.step import Outcome, Step, rows
 from schemas.plan.funding import PlanLayers, PlanLiabilities, PlanMemberCosts, PlanProjection
-from schemas.plan.settings import Amortisation, ProjectionSettings
+from schemas.plan.settings import Amortisation, Entrants, PlanSettings, ProjectionSettings
+from schemas.problems import InputError, Problem
 from tasks.catalogue import model
-from tasks.plan.census import valued
+from tasks.plan.basis import mortality_of
+from tasks.plan.census import Tables, valued
 from tasks.plan.contributions import policy_of, read_layers
 from tasks.plan.costs import options_of, read_costs
-from tasks.plan.last_year import is_valued
-from tasks.plan.steps import VALUATION, named
+from tasks.plan.last_year import is_valued, this_year
+from tasks.plan.steps import FUNDING_BASIS
 
 
 @model("plan.projection", ProjectionSettings)
 def steps(settings: ProjectionSettings, run: Run) -> Iterator[Step]:
     if is_valued(run):
+        plan = run.assumed(PlanSettings)
         yield Step(
             "plan.projection",
             projection,
             gives=[PlanProjection],
-            liabilities=PlanLiabilities,
-            member_costs=PlanMemberCosts,
-            layers=PlanLayers,
-            **VALUATION,
-            **named(run, "projection", "asset_key", "amortisation_years", "amortisation"),
+            liabilities=rows(PlanLiabilities),
+            member_costs=rows(PlanMemberCosts),
+            layers=rows(PlanLayers),
+            projection=run.assumed(ProjectionSettings),
+            asset_key=plan.asset_key,
+            amortisation_years=plan.amortisation_years,
+            amortisation=plan.amortisation,
+            **this_year(FUNDING_BASIS),
         )
 
 
 def projection(
-    register: pl.DataFrame,
-    basis: pl.DataFrame,
-    service: pl.DataFrame,
     liabilities: pl.DataFrame,
     member_costs: pl.DataFrame,
     layers: pl.DataFrame,
@@ -45,17 +52,20 @@ def projection(
     asset_key: str,
     amortisation_years: int,
     amortisation: Amortisation,
+    **tables: Unpack[Tables],
 ) -> Outcome:
-    """Values the expected survivors of today's members year after year, under each method."""
+    """Values the expected survivors of today's members, and any entrants, year after year, under each method."""
     costs = read_costs(member_costs, liabilities["method"])
     today = {
         method: Funding(costs[method], Position(*position), read_layers(layers, method))
         for method, *position in liabilities.select("method", *Position._fields).rows()
     }
     rises = {int(year): rise for year, rise in projection.extra_salary_rises.items()}
-    valuation, policy = valued(register, basis, service).valuation, policy_of(amortisation_years, amortisation)
-    years = project(valuation, today, options_of(liabilities), asset_key, policy, rises)
-    rows = [
+    valuation, policy = valued(tables).valuation, policy_of(amortisation_years, amortisation)
+    years = project(
+        valuation, today, options_of(liabilities), asset_key, policy, rises, _hired(projection.entrants, tables)
+    )
+    lines = [
         {
             "method": method,
             "year": then.census.year,
@@ -67,5 +77,21 @@ def projection(
         for then, by_method, paid in islice(years, projection.years + 1)
         for method, funding in by_method.items()
     ]
-    table = pl.DataFrame(rows, PlanProjection.types()).sort(pl.col("method").cast(pl.Enum(list(today))), "year")
-    return Outcome({PlanProjection: table}, notes=["Nobody joins, and the assets earn the discount rate."])
+    table = pl.DataFrame(lines, PlanProjection.types()).sort(pl.col("method").cast(pl.Enum(list(today))), "year")
+    joining = "The same entrants join each year" if projection.entrants else "Nobody joins"
+    return Outcome({PlanProjection: table}, notes=[f"{joining}, and the assets earn the discount rate."])
+
+
+def _hired(entrants: list[Entrants], tables: Tables) -> Census | None:
+    """A year's entrants, on today's salaries."""
+    if not entrants:
+        return None
+    year, retirement_age = tables["basis"].select("year", "retirement_age").row(0)
+    for number, each in enumerate(entrants, start=1):
+        if each.age >= retirement_age:
+            message = f"{each.age:g} is not below the retirement age, {retirement_age}."
+            raise InputError(Problem(message, "Lower it.", setting=f"plan.projection.entrants[{number}].age"))
+    age, salary, count = np.array([(each.age, each.salary, each.count) for each in entrants]).T
+    sex, none = np.array([SEXES.index(each.sex) for each in entrants]), 0 * age
+    mortality_of(tables["service"]).require(sex, age, ["an entrant of the projection"] * len(age))
+    return Census(year, sex, age, none == 0, none > 0, none, none, salary, none, count)

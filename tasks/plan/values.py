@@ -1,6 +1,7 @@
 """The value of the plan's benefits, and their payments year by year."""
 
 from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
 import polars as pl
@@ -10,15 +11,15 @@ from actuarial.plan.lives import ratio
 from actuarial.plan.valuation import Valuation
 from engine.catalogue import Breakdown
 from engine.step import Figure, Outcome
-from engine.wording import some
 from schemas.plan.valuation import PlanCashFlows, PlanMemberValues
 from tasks.catalogue import add_breakdown
-from tasks.plan.census import valued
+from tasks.plan.cautions import doubtful_values, unused_targets
+from tasks.plan.census import Tables, valued
 
 
-def benefit_values(register: pl.DataFrame, basis: pl.DataFrame, service: pl.DataFrame) -> Outcome:
+def benefit_values(has_fund: bool, **tables: Unpack[Tables]) -> Outcome:
     """Values each member's benefits, for all service and for past service, and lays out their payments."""
-    rows, valuation = valued(register, basis, service)
+    rows, valuation = now = valued(tables)
     census, rate, obligation = valuation.census, valuation.basis.economy.discount_rate, valuation.obligation
     accrued, projected = (valuation.cash_flows(each) for each in (valuation.accrual.so_far, valuation.projected))
     flows = pl.DataFrame(accrued._asdict()).with_columns(
@@ -39,13 +40,13 @@ def benefit_values(register: pl.DataFrame, basis: pl.DataFrame, service: pl.Data
             Figure("plan_duration", duration, "years", "Duration of the plan's benefits for past service"),
         ],
         notes=_conventions(valuation, rows["count"].to_numpy()[census.active & ~valuation.working].sum()),
-        warnings=_warnings(valuation, rows),
+        warnings=[*doubtful_values(now), *([] if has_fund else unused_targets(now))],
     )
 
 
-def member_payments(member_id: str, register: pl.DataFrame, basis: pl.DataFrame, service: pl.DataFrame) -> pl.DataFrame:
+def member_payments(member_id: str, has_fund: bool, **tables: Unpack[Tables]) -> pl.DataFrame:
     """One member's payments for past service. The probability is that of living; exits have reduced the amount."""
-    _, valuation = valued(register.filter(pl.col("member_id") == member_id), basis, service)
+    _, valuation = valued({**tables, "register": tables["register"].filter(member_id=member_id)})
     census, pension, demography = valuation.census, valuation.accrual.so_far, valuation.basis.demography
     immortal = valuation.basis._replace(demography=replace(demography, deaths=0 * demography.deaths))
     flows, due = valuation.cash_flows(pension), Valuation(census, immortal).cash_flows(pension).expected_payment
@@ -69,17 +70,3 @@ def _conventions(valuation: Valuation, past_retirement: float) -> list[str]:
     if past_retirement:
         notes.append(f"Active members at or past retirement age ({past_retirement:,.0f}) are taken to retire at once.")
     return notes
-
-
-def _warnings(valuation: Valuation, rows: pl.DataFrame) -> list[str]:
-    warnings = []
-    if valuation.basis.demography.exits.any() and valuation.basis.benefit.vesting_years is None:
-        warnings.append(
-            "Members who leave before retirement are valued as keeping nothing. If they keep their accrued benefit, "
-            "set plan.vesting_years."
-        )
-    if len(outlived := rows["member_id"].filter(valuation.pensions.outlived[valuation.census.cells.of_member])):
-        warnings.append(
-            f"These members are older than the mortality basis allows, and have no value: {some(outlived)}."
-        )
-    return warnings

@@ -159,7 +159,11 @@ def test_sensitivities_and_duration_are_at_the_accounts_own_rate(project):
     table = project.table("ias19_sensitivities")
     shifted = {(name, shift > 0): value for name, shift, value in table["assumption", "shift", "obligation"].rows()}
     assert shifted["discount_rate", False] == pytest.approx(obligation(replace(plan, i=0.025), STAFF))
-    assert shifted["salary_growth", True] == pytest.approx(obligation(replace(plan, g=0.025), STAFF))
+    agreed = [each for each in STAFF if each.age > plan.r - 1]
+    to_come = [each for each in STAFF if each not in agreed]
+    assert shifted["salary_growth", True] == pytest.approx(
+        obligation(replace(plan, g=0.025), to_come) + obligation(plan, agreed)
+    )
     assert shifted["indexation", True] == pytest.approx(obligation(replace(plan, indexation=0.015), STAFF))
     assert shifted["mortality", False] == pytest.approx(obligation(replace(plan, a=4.5e-5), STAFF), rel=2e-3)
     slope = (obligation(replace(plan, i=0.0299), STAFF) - obligation(replace(plan, i=0.0301), STAFF)) / 0.0002

@@ -80,7 +80,11 @@ def test_gains_are_traced_to_their_sources_and_become_layers(project):
     for method, limit in (("aggregate", {}), ("projected_unit_credit", {"service_to": 0})):
         values = [sum(basis.value(each, **limit) for each in staff) for basis, staff in stages]
         gains = project.table("plan_gains").filter(method=method).row(0, named=True)
-        assert [gains[name] for name in names] == pytest.approx([values[k] - values[k + 1] for k in range(6)])
+        due_to = [values[k] - values[k + 1] for k in range(6)]
+        if method == "aggregate":
+            rate = first.filter(method=method)["normal_cost"].item() / sum(each.count * each.salary for each in people)
+            due_to[2] += rate * old.future_salaries(everyone[-1])
+        assert [gains[name] for name in names] == pytest.approx(due_to)
         assert gains["assets"] == pytest.approx(140_000 - 110_000 * 1.05)
 
     layers = project.table("plan_layers").filter(method="projected_unit_credit", year=YEAR + 1)
@@ -148,7 +152,7 @@ def test_members_are_reconciled(project):
         ("recounted", -1, 0, 0, -1),
         ("closing", 5, 1, 3, 9),
     ]
-    assert "The sex or birth date of these members differs from last year's: soon." in warnings
+    assert "The sex or birth date of these members differs from last year's: soon." in "".join(warnings)
 
 
 def test_without_working_members_every_method_has_the_same_liability(project):

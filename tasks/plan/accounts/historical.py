@@ -1,29 +1,41 @@
 """The accounts under FAS 87, IAS 19 (1998) and SSAP 24."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, TypedDict, Unpack
 
 import polars as pl
 
-from actuarial.plan.deferral import FAS_87_TRANSITION_YEARS, Deferral, charged, corridor_charge, remaining, unrecognised
+from actuarial.plan.deferral import (
+    FAS_87_SMOOTHING_YEARS,
+    FAS_87_TRANSITION_YEARS,
+    Deferral,
+    charged,
+    corridor_charge,
+    remaining,
+    unrecognised,
+)
 from engine.run import Run
-from engine.step import Argument, Figure, Outcome, Step
+from engine.step import Figure, Outcome, Step, rows
+from schemas.assets.settings import AssetSettings
 from schemas.plan.accounts import (
     CorridorSettings,
     Fas87Settings,
     PlanDeferrals,
     PlanHistoricalAccounts,
-    PlanObligationMovement,
     PlanObligations,
+    PlanProjectedMovement,
     Ssap24Settings,
 )
 from schemas.plan.funding import PlanLiabilities, PlanYearEnd
 from schemas.problems import InputError, Problem
 from tasks.catalogue import model
 from tasks.plan.accounts.obligations import read_movement
-from tasks.plan.last_year import carried_from, follows_on, is_valued
+from tasks.plan.asset_value import asset_values_for, value_of_assets
+from tasks.plan.last_year import carried, follows_on, is_valued
 
 TITLES = {"fas87": "FAS 87", "ias19_1998": "IAS 19 (1998)", "ssap24": "SSAP 24"}
+GIVES = (PlanHistoricalAccounts, PlanDeferrals)
 
 
 class Books(NamedTuple):
@@ -34,43 +46,74 @@ class Books(NamedTuple):
     cost: dict[str, float] | None = None
 
 
+class Arguments(TypedDict):
+    """What every standard's step takes. Last year's tables are None in the first year that it is applied."""
+
+    obligations: pl.DataFrame
+    year_end: pl.DataFrame
+    last: pl.DataFrame | None
+    last_deferrals: pl.DataFrame | None
+
+
 @model("plan.accounts.fas87", Fas87Settings)
 def fas87_steps(settings: Fas87Settings, run: Run) -> Iterator[Step]:
-    return _steps("fas87", fas87, run, {}, lambda: {"movement": PlanObligationMovement})
+    if not is_valued(run):
+        return
+    name, method = "plan.accounts.fas87", None if settings.asset_value == "market" else settings.asset_value
+    values, given = asset_values_for(run, method, f"{name}.asset_value"), _arguments(name, run)
+    if method and (years := run.section(AssetSettings).smoothing_years) > FAS_87_SMOOTHING_YEARS:
+        message = (
+            f"FAS 87 allows at most {FAS_87_SMOOTHING_YEARS} years of smoothing, and assets.smoothing_years is {years}."
+        )
+        raise InputError(Problem(message, "Lower that, or remove this setting.", setting=f"{name}.asset_value"))
+    yield Step(
+        name, fas87, GIVES, settings=run.assumed(Fas87Settings), asset_values=values, movement=_movement(given), **given
+    )
 
 
 @model("plan.accounts.ias19_1998", CorridorSettings)
 def ias19_1998_steps(settings: CorridorSettings, run: Run) -> Iterator[Step]:
-    return _steps("ias19_1998", ias19_1998, run, {}, lambda: {"movement": PlanObligationMovement})
+    if is_valued(run):
+        given = _arguments(name := "plan.accounts.ias19_1998", run)
+        yield Step(name, ias19_1998, GIVES, settings=run.assumed(CorridorSettings), movement=_movement(given), **given)
 
 
 @model("plan.accounts.ssap24", Ssap24Settings)
 def ssap24_steps(settings: Ssap24Settings, run: Run) -> Iterator[Step]:
-    tables: dict[str, Argument] = {"liabilities": PlanLiabilities}
-    return _steps("ssap24", ssap24, run, tables, lambda: {"last_liabilities": run.carried(PlanLiabilities)})
+    if is_valued(run):
+        given = _arguments(name := "plan.accounts.ssap24", run)
+        yield Step(
+            name,
+            ssap24,
+            GIVES,
+            settings=run.assumed(Ssap24Settings),
+            liabilities=rows(PlanLiabilities),
+            last_liabilities=None if given["last"] is None else carried(run, PlanLiabilities),
+            **given,
+        )
 
 
-def _steps(
-    standard: str,
-    function: Callable[..., Outcome],
-    run: Run,
-    always: dict[str, Argument],
-    in_later_years: Callable[[], dict[str, Argument]],
-) -> Iterator[Step]:
-    if not is_valued(run):
-        return
-    name, arguments = f"plan.accounts.{standard}", {"obligations": PlanObligations, "year_end": PlanYearEnd, **always}
-    if follows_on(run) and (last := carried_from(run, PlanHistoricalAccounts, name)):
-        arguments |= {"last": last, "last_deferrals": carried_from(run, PlanDeferrals, name), **in_later_years()}
-    yield Step(name, function, gives=[PlanHistoricalAccounts, PlanDeferrals], settings=run.setting(name), **arguments)
+def _arguments(step: str, run: Run) -> Arguments:
+    last, deferrals = (run.carried(table, step) if follows_on(run) else None for table in GIVES)
+    return Arguments(obligations=rows(PlanObligations), year_end=rows(PlanYearEnd), last=last, last_deferrals=deferrals)
 
 
-def fas87(obligations: pl.DataFrame, year_end: pl.DataFrame, settings: Fas87Settings, **later: pl.DataFrame) -> Outcome:
+def _movement(given: Arguments) -> pl.DataFrame | None:
+    return None if given["last"] is None else rows(PlanProjectedMovement)
+
+
+def fas87(
+    settings: Fas87Settings,
+    asset_values: pl.DataFrame | None,
+    movement: pl.DataFrame | None,
+    **given: Unpack[Arguments],
+) -> Outcome:
     """Keeps the accounts under FAS 87: past service is spread over the remaining service."""
-    now = _closing(obligations, year_end, next_expected_return=settings.expected_return)
+    related, warnings = value_of_assets(settings.asset_value, asset_values, given["year_end"])
+    now = _closing(given, next_expected_return=settings.expected_return, market_related_value=related)
     service = now["remaining_service"]
-    if later:
-        books = _corridor_year(now, past_service_years=service, at_once=0.0, **later)
+    if movement is not None:
+        books = _corridor_year(now, movement, given, past_service_years=service, at_once=0.0)
     else:
         transition = settings.opening_transition
         if transition is None:
@@ -80,38 +123,37 @@ def fas87(obligations: pl.DataFrame, year_end: pl.DataFrame, settings: Fas87Sett
             Deferral("past_service", now["year"], settings.opening_past_service, service),
         ]
         books = Books(remaining([], opening), settings.opening_loss)
-    return _outcome("fas87", {**now, "minimum_liability": max(now["accumulated"] - now["assets"], 0)}, books)
+    now["minimum_liability"] = max(now["accumulated"] - now["assets"], 0)
+    return replace(_outcome("fas87", now, books), warnings=warnings)
 
 
-def ias19_1998(
-    obligations: pl.DataFrame, year_end: pl.DataFrame, settings: CorridorSettings, **later: pl.DataFrame
-) -> Outcome:
+def ias19_1998(settings: CorridorSettings, movement: pl.DataFrame | None, **given: Unpack[Arguments]) -> Outcome:
     """Keeps the accounts under IAS 19 of 1998: past service is charged as it vests."""
-    now = _closing(obligations, year_end, next_expected_return=settings.expected_return)
-    if later:
-        vested = later["movement"]["vested_past_service_cost"].item()
-        return _outcome("ias19_1998", now, _corridor_year(now, now["years_to_vesting"], at_once=vested, **later))
+    now = _closing(given, next_expected_return=settings.expected_return)
+    if movement is not None:
+        vested = movement["vested_past_service_cost"].item()
+        return _outcome(
+            "ias19_1998", now, _corridor_year(now, movement, given, now["years_to_vesting"], at_once=vested)
+        )
     opening = Deferral("past_service", now["year"], settings.opening_past_service, now["years_to_vesting"])
     return _outcome("ias19_1998", now, Books(remaining([], [opening]), settings.opening_loss))
 
 
 def ssap24(
-    obligations: pl.DataFrame,
-    year_end: pl.DataFrame,
-    liabilities: pl.DataFrame,
     settings: Ssap24Settings,
-    **later: pl.DataFrame,
+    liabilities: pl.DataFrame,
+    last_liabilities: pl.DataFrame | None,
+    **given: Unpack[Arguments],
 ) -> Outcome:
     """Keeps the accounts under SSAP 24: a method's regular cost, with variations spread over the remaining service."""
     funding = _of_method(liabilities, settings.method, "this year")
-    now = _closing(obligations, year_end, obligation=funding["liability"])
-    if not later:
+    now = _closing(given, obligation=funding["liability"], assets=funding["assets"])
+    if last_liabilities is None:
         transition = funding["unfunded"] if settings.opening_transition is None else settings.opening_transition
         opening = Deferral("transition", now["year"], transition, now["remaining_service"])
         return _outcome("ssap24", now, Books(remaining([], [opening])))
 
-    before, last = _of_method(later["last_liabilities"], settings.method, "last year"), later["last"].row(0, named=True)
-    old = _deferrals(later["last_deferrals"])
+    before, (last, old) = _of_method(last_liabilities, settings.method, "last year"), _opening(given)
     expected_rise = funding["expected_unfunded"] - before["unfunded"]
     variation = funding["unfunded"] - (last["obligation"] - last["assets"] + expected_rise)
     cost = {
@@ -125,19 +167,15 @@ def ssap24(
 
 
 def _corridor_year(
-    now: dict[str, Any],
-    past_service_years: float,
-    at_once: float,
-    movement: pl.DataFrame,
-    last: pl.DataFrame,
-    last_deferrals: pl.DataFrame,
+    now: dict[str, Any], movement: pl.DataFrame, given: Arguments, past_service_years: float, at_once: float
 ) -> Books:
     """The cost is set from the opening balances. `at_once` is the past service cost that is not deferred."""
-    (rises, year), opening, old = read_movement(movement), last.row(0, named=True), _deferrals(last_deferrals)
-    rate = opening["next_expected_return"]
-    mean_assets = opening["assets"] + year.contributions * (1 - now["contribution_time"]) - year.benefits / 2
+    (rises, year), (opening, old) = read_movement(movement), _opening(given)
+    rate, related = opening["next_expected_return"], opening["market_related_value"]
+    mean_assets = related + year.contributions * (1 - now["contribution_time"]) - year.benefits / 2
     actual_return = now["assets"] - opening["assets"] - year.contributions + year.benefits
-    loss_charge = corridor_charge(*last.select("unrecognised_loss", "obligation", "assets", "remaining_service").row(0))
+    let_through = opening["unrecognised_loss"] - (related - opening["assets"])
+    loss_charge = corridor_charge(let_through, opening["obligation"], related, opening["remaining_service"])
     cost = {
         "service_cost": rises.current_service_cost,
         "interest": rises.interest,
@@ -151,12 +189,18 @@ def _corridor_year(
     return Books(remaining(old, [new]), loss, cost)
 
 
-def _closing(obligations: pl.DataFrame, year_end: pl.DataFrame, **more: float) -> dict[str, Any]:
-    return {**obligations.row(0, named=True), **year_end.row(0, named=True), **more}
+def _closing(given: Arguments, **more: float) -> dict[str, Any]:
+    obligations = given["obligations"].with_columns(obligation="projected")
+    return {**obligations.row(0, named=True), **given["year_end"].row(0, named=True), **more}
 
 
-def _deferrals(table: pl.DataFrame) -> list[Deferral]:
-    return [Deferral(*row) for row in table.select(Deferral._fields).rows()]
+def _opening(given: Arguments) -> tuple[dict[str, Any], list[Deferral]]:
+    """Last year's balances, and what it left unrecognised."""
+    last, deferrals = given["last"], given["last_deferrals"]
+    assert last is not None
+    assert deferrals is not None
+    last = PlanHistoricalAccounts.complete(last).with_columns(pl.coalesce("market_related_value", "assets"))
+    return last.row(0, named=True), [Deferral(*row) for row in deferrals.select(Deferral._fields).rows()]
 
 
 def _of_method(liabilities: pl.DataFrame, method: str, when: str) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import polars as pl
 from actuarial.arrays import total
 from actuarial.plan.ias19 import Line, balance, reconciliation
 from engine.run import Run
-from engine.step import Argument, Figure, Outcome, Part, Step
+from engine.step import Figure, Outcome, Step, rows
 from schemas.plan.accounts import (
     RECOGNISED_IN,
     AccountSettings,
@@ -15,14 +15,14 @@ from schemas.plan.accounts import (
     Ias19Sensitivities,
     PlanObligationMovement,
     PlanObligations,
+    PlanProjectedMovement,
 )
 from schemas.plan.funding import PlanYearEnd
-from schemas.plan.valuation import PlanBasis
+from schemas.plan.settings import PlanSettings
 from tasks.catalogue import model
 from tasks.plan.accounts.obligations import closing_obligation, obligation_movement, read_movement, sensitivities
 from tasks.plan.basis import basis_step
-from tasks.plan.last_year import follows_on, is_valued, last_valuation
-from tasks.plan.steps import VALUATION
+from tasks.plan.last_year import both_years, carried, follows_on, is_valued, this_year
 
 BASIS_STEP = "plan.accounts.basis"
 
@@ -31,33 +31,38 @@ BASIS_STEP = "plan.accounts.basis"
 def steps(settings: AccountSettings, run: Run) -> Iterator[Step]:
     if not is_valued(run):
         return
-    rate = "plan.discount_rate" if settings.discount_rate is None else "plan.accounts.discount_rate"
+    accounts = run.assumed(AccountSettings)
+    rate = run.assumed(PlanSettings).discount_rate if settings.discount_rate is None else accounts.discount_rate
     yield basis_step(BASIS_STEP, "accounts", rate, run)
-    valuation = {**VALUATION, "basis": Part(PlanBasis, BASIS_STEP)}
-    yield Step("plan.accounts.obligation", closing_obligation, gives=[PlanObligations], **valuation)
-    shifts = {name: run.setting(f"plan.accounts.{name}") for name in ("rate_shift", "mortality_shift")}
-    yield Step("plan.accounts.sensitivities", sensitivities, gives=[Ias19Sensitivities], **valuation, **shifts)
-
-    the_year: dict[str, Argument] = {"overdue": follows_on(run)}
-    if follows_on(run) and (last_obligations := run.carried(PlanObligations)):
+    yield Step("plan.accounts.obligation", closing_obligation, gives=[PlanObligations], **this_year(BASIS_STEP))
+    yield Step(
+        "plan.accounts.sensitivities",
+        sensitivities,
+        gives=[Ias19Sensitivities],
+        rate_shift=accounts.rate_shift,
+        mortality_shift=accounts.mortality_shift,
+        **this_year(BASIS_STEP),
+    )
+    last_obligations = run.carried(PlanObligations) if follows_on(run) else None
+    if last_obligations is not None:
         yield Step(
             "plan.accounts.movement",
             obligation_movement,
-            gives=[PlanObligationMovement],
-            year_end=PlanYearEnd,
+            gives=[PlanObligationMovement, PlanProjectedMovement],
+            year_end=rows(PlanYearEnd),
             last_obligations=last_obligations,
-            **valuation,
-            **last_valuation(run, BASIS_STEP),
+            **both_years(run, BASIS_STEP),
         )
-        the_year = {"movement": PlanObligationMovement, "last_note": run.carried(Ias19Reconciliation)}
     yield Step(
         "plan.accounts.ias19",
         ias19_note,
         gives=[Ias19Reconciliation],
-        obligations=PlanObligations,
-        year_end=PlanYearEnd,
-        ceiling=run.setting("plan.accounts.asset_ceiling"),
-        **the_year,
+        obligations=rows(PlanObligations),
+        year_end=rows(PlanYearEnd),
+        ceiling=accounts.asset_ceiling,
+        movement=None if last_obligations is None else rows(PlanObligationMovement),
+        last_note=None if last_obligations is None else carried(run, Ias19Reconciliation),
+        overdue=follows_on(run) and last_obligations is None,
     )
 
 
@@ -82,8 +87,8 @@ def ias19_note(
             f"The IAS 19 note has closing balances only, because {year - 1} was run without [plan.accounts]. "
             f"Run {year - 1} again, and then {year}, to have the year's cost."
         )
-    rows = [(item, RECOGNISED_IN[item], *line, line.net_liability) for item, line in lines.items()]
-    note = pl.DataFrame(rows, Ias19Reconciliation.types(), orient="row")
+    items = [(item, RECOGNISED_IN[item], *line, line.net_liability) for item, line in lines.items()]
+    note = pl.DataFrame(items, Ias19Reconciliation.types(), orient="row")
     figures = [Figure("ias19_net_liability", closing.net_liability, "currency", "Net defined benefit liability")]
     for place, name in totals.items():
         cost = total(note.filter(recognised_in=place)["net_liability"])

@@ -61,12 +61,15 @@ class Lives(InputTable):
         age = last.dt.year() - born.dt.year() - (_day_of_year(last) < _day_of_year(born)).cast(pl.Int32)
         yield Rule("birth_date", age > OLDEST_AGE, too_old, "Correct it, or give the exit_date.")
 
-        # A death ends the life, and not only the spell.
+        # Each row's spell before, by sorting: a window over millions of lives is far slower.
+        life, order = pl.col("life_id"), pl.arg_sort_by(pl.col("life_id").hash(), entry)
+        before = order.shift().sort_by(order)
         until = pl.when(died).then(date.max).otherwise(left.fill_null(date.max))
-        before, line = (each.shift().over("life_id", order_by=entry) for each in (until, pl.col("source_line")))
-        twice = pl.format("by {}, this life is already in force or dead on line {}.", entry, line)
-        remedy = "Give a life one row for each spell, with the sum of its amounts."
-        yield Rule("entry_date", entry <= before, twice, remedy)
+        within = (life == pl.field("life_id")) & entry.is_between(pl.field("entry_date"), pl.field("until"), "right")
+        overlaps = pl.struct(life, entry, until=until).gather(before).struct.with_fields(within=within).struct["within"]
+        line = pl.col("source_line").gather(before)
+        twice = pl.format("on {} this life is already in force, or dead, by line {}.", entry, line)
+        yield Rule("entry_date", overlaps, twice, "Give a life one row for each spell, with the sum of its amounts.")
 
 
 def _day_of_year(day: pl.Expr) -> pl.Expr:

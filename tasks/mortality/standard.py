@@ -60,7 +60,7 @@ def with_rates(
 def without_rates(rated: pl.DataFrame) -> str:
     """In words, the years and ages at which there is exposure but no rate."""
     lacking = rated.filter(Q.is_null(), pl.col("exposure") > 0)
-    years = set(lacking["year"]) - set(rated.drop_nulls("qx")["year"]) if rated["qx"].count() else set()
+    years = set(rated.filter(Q.count().over("year") == 0, Q.count().over("sex", "age") > 0)["year"])
     ages = lacking.filter(~YEAR.is_in(years)).group_by("sex").agg("age")
     return "; ".join(filter(None, [spans(years), *(f"{sex} ages {spans(each)}" for sex, each in sorted(ages.rows()))]))
 

@@ -8,8 +8,10 @@ from reporting.sections import (
     annuities,
     assets,
     backtest,
+    coefficient,
     equalisation,
     equalisation_limits,
+    experience,
     fund,
     longevity,
     mortality,
@@ -20,7 +22,7 @@ from reporting.sections import (
 from schemas.assumptions import is_under
 
 _RESULTS = annuities, longevity, plan, accounts, fund, assets, pooling, equalisation, equalisation_limits
-_BASES = mortality, backtest, transitions
+_BASES = mortality, backtest, experience, transitions, coefficient
 TOPICS: list[Topic] = [module.TOPIC for module in (*_RESULTS, *_BASES)]
 LABELS = {figure: label for topic in TOPICS for figure, label in topic.headlines.items()}
 

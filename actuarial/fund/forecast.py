@@ -77,6 +77,13 @@ def forecast(pensions: Pensions, group: Ints, growth: Floats) -> Floats:
     return np.where(mean_years_left > 0, accruing, summed(pensions.funded))
 
 
+def mean_by_cohort(values: Floats, weights: Floats, cohort: Ints) -> Floats:
+    """The weighted mean of values[life, k] by [cohort, k]. It is 0 where a cohort has no weight."""
+    sums = np.zeros((cohort.max() + 1, 2, values.shape[1]))
+    np.add.at(sums, cohort, np.stack([values * weights, weights], axis=1))
+    return np.asarray(sums[:, 0] / np.where(sums[:, 1] != 0, sums[:, 1], 1))
+
+
 def compounded(yearly_factors: Floats, years_left: Floats) -> Floats:
     """The product of [group, year] over the first k years, for k from 0. Years begun in retirement are left out."""
     working = np.arange(yearly_factors.shape[1]) < years_left[:, None]

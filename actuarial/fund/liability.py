@@ -52,6 +52,13 @@ def moments_by_cell(q: Floats, rate: float, start: Floats, cell: Ints, now: Floa
     return Moments(*(chebyshev.chebval(2 * now - 1, terms[:, cell], tensor=False) for terms in series))
 
 
+def pure_endowments(q: Floats, rate: float, now: Floats, years: int) -> Floats:
+    """ₖE = vᵏ S(now + k)/S(now) by [life, k], for k up to `years`. Before a pension starts, ā(x + k) = ā(x)/ₖE."""
+    k = np.arange(years + 1)
+    alive = survival_to(q, now[:, None] + k)
+    return np.asarray(discount(rate, k) * alive / alive[:, :1])
+
+
 def least_variance(pensions: Floats, precision: Floats) -> Floats:
     """(ΣR)²/Σ(n/σ²): the least that any sharing of ΣR gives. With one σ for all, it is that of equal shares."""
     return pensions**2 / precision

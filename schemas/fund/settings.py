@@ -39,7 +39,7 @@ class Override(Section):
 
 
 class FundSettings(Section):
-    """A fund's liability with its intervals, and the forecast of its funded pensions by cohort."""
+    """A fund's liability with its intervals, and the forecast of its funded pensions and reserve by cohort."""
 
     mortality: str
     """Name of the mortality basis."""

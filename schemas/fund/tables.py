@@ -12,6 +12,10 @@ def pension_column(description: str, **checks: Any) -> Any:
     return column(description, "currency a year", **checks)
 
 
+def reserve_column(description: str) -> Any:
+    return column(f"{description}; empty after the year of retirement", "currency", nullable=True)
+
+
 class FundBalances(InputTable):
     """The funded pensions on the day when the rule of accrual changed."""
 
@@ -35,6 +39,7 @@ class FundPensions(Table):
     target_pension: float = pension_column("E", ge=0, nullable=True)
     balance: float = pension_column("R⁰: funded when the rule changed", ge=0)
     funded_pension: float = pension_column("R, as given or by the formula", ge=0)
+    own_retirement_age: float | None = column("As in the register. The fund does not use it", "years", nullable=True)
 
     class Config:
         name = "fund_pensions"
@@ -56,6 +61,9 @@ class FundForecast(ByCohortAndYear):
     funded_pension: float = pension_column("R of the cohort")
     funded_lower: float = pension_column("R if those who join add nothing")
     funded_upper: float = pension_column("R if those who join add their whole share")
+    reserve: float = reserve_column("R times the value of a pension of 1 in that year")
+    reserve_lower: float = reserve_column("The reserve if those who join add nothing")
+    reserve_upper: float = reserve_column("The reserve if those who join add their whole share")
 
     class Config:
         name = "fund_forecast"

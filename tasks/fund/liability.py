@@ -1,25 +1,22 @@
 """The fund's liability with its intervals, and the test of which cohorts a forecast will do for."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 from scipy.special import ndtri
 
-from actuarial.arrays import sex_index, sum_by, total
-from actuarial.fund.liability import (
-    Moments,
-    largest_joiner_share,
-    largest_joiner_share_of_fund,
-    least_variance,
-    moments_by_cell,
-)
+from actuarial.arrays import Floats, sex_index, sum_by, total
+from actuarial.fund.liability import largest_joiner_share, largest_joiner_share_of_fund, least_variance
 from actuarial.survival import Mortality
-from engine.step import Figure, Outcome
+from engine.step import Caution, Figure, Outcome
 from engine.wording import some, spans
 from schemas.fund.settings import Override
-from schemas.fund.tables import FundCohortTests, FundIntervals, FundLiability
+from schemas.fund.tables import BOUNDS, FundCohortTests, FundIntervals, FundLiability, FundPensions
 from schemas.problems import InputError, Problem
 from tasks.fund.pensions import COHORT
 from tasks.fund.rates import rates_by_cohort
+from tasks.fund.values import unit_pensions
 
 
 def fund_liability(
@@ -31,8 +28,18 @@ def fund_liability(
     year: int,
 ) -> Outcome:
     """Values the funded pensions, with the variance that the members' independent lifetimes give."""
-    rows = pensions.with_columns(age=year - COHORT)
-    unit = _unit_pensions(rows, Mortality.from_frame(mortality), retirement_age, discount_rate, year)
+    if pensions.is_empty():
+        nothing = pl.DataFrame({"bound": BOUNDS, "variance": 0.0, "mean": 0.0, "largest_joiner_share": np.nan})
+        tables = {FundLiability: pl.DataFrame(schema=FundLiability.types()), FundIntervals: _with_interval(nothing, 0)}
+        return Outcome(tables, _figures(0, 0, 0), notes=["Every member has left or died."])
+    rows, basis = FundPensions.complete(pensions).with_columns(age=year - COHORT), Mortality.from_frame(mortality)
+    basis.require(sex_index(rows["sex"]), rows["age"].to_numpy(), rows["member_id"])
+    unit = unit_pensions(rows, basis, retirement_age, discount_rate)
+    if (closed := unit.variance <= 0).any():
+        message = (
+            f"on this basis these members do not live to draw a pension: {some(rows['member_id'].filter(closed))}."
+        )
+        raise InputError(Problem(message, "Check their birth dates, or take another basis.", setting="fund.mortality"))
     n, pension = rows["count"].to_numpy(), rows["funded_pension"].to_numpy()
     terms = {
         "members": n,
@@ -61,11 +68,12 @@ def fund_liability(
             FundLiability: _with_interval(by_cohort, z),
             FundIntervals: _with_interval(whole.with_columns(largest_joiner_share=pl.Series(shares)), z),
         },
-        figures=[
-            Figure("fund_liability_mean", mean.sum(), "currency", f"Value of {n.sum():,.0f} members' funded pensions"),
-            Figure("fund_liability_sd", np.sqrt(variance.sum()), "currency", "Its standard deviation from lifetimes"),
+        _figures(n.sum(), mean.sum(), variance.sum()),
+        notes=["Pensions are paid continuously and not indexed. Those already in payment are valued so at any age."],
+        warnings=[
+            *_past_the_table(rows, basis, year),
+            *_own_retirement_ages(rows, unit.mean, basis, retirement_age, discount_rate),
         ],
-        notes=["Pensions are paid continuously and not indexed. Those of the retired are in payment at any age."],
     )
 
 
@@ -83,33 +91,54 @@ def cohort_tests(
     table = liability.with_columns(birth_year=year - ages, joiner_share=shares * (ages < retirement_age))
     # Where nothing is funded yet, the interval is a point, and any new member leaves it.
     table = table.with_columns(needs_valuation=pl.col("joiner_share") > pl.col("largest_joiner_share").fill_null(0))
-    failing = spans(table.filter("needs_valuation")["birth_year"])
-    notes = []
+    notes, warnings = [], []
     if (limit := intervals.filter(bound="smallest_variance")["largest_joiner_share"].item()) is not None:
         share = total(table["joiner_share"] * table["mean"]) / total(table["mean"])
         notes.append(
             f"The whole fund's forecast {'stays inside' if share <= limit else 'may leave'} its narrowest interval: "
             f"new members add {share:.1%} to payroll, weighted by liability, and it bears {limit:.1%}."
         )
-    warning = f"New members may take the fund's forecast outside its interval. Value these cohorts in full: {failing}."
-    return Outcome({FundCohortTests: table}, notes=notes, warnings=[warning] if failing else [])
-
-
-def _unit_pensions(rows: pl.DataFrame, mortality: Mortality, retirement_age: int, rate: float, year: int) -> Moments:
-    """Each member's ā and σ². Members of one sex, whole age and starting age share the integrals."""
-    waits = (retirement_age - pl.col("age")).clip(lower_bound=0) * (pl.col("status") != "retired")
-    keys = rows.select("sex", "age", waits=waits)
-    cells = keys.unique().sort(keys.columns).with_row_index("cell")
-    cell = keys.join(cells, keys.columns, maintain_order="left")["cell"].to_numpy().astype(np.int64)
-    q = mortality.cohort(sex_index(cells["sex"]), cells["age"].to_numpy(), year + 1)
-    past_birthday = rows.select(COHORT - pl.col("born")).to_series().to_numpy()
-    unit = moments_by_cell(q, rate, cells["waits"].to_numpy().astype(np.float64), cell, past_birthday)
-    if (closed := unit.variance <= 0).any():
-        message = (
-            f"on this basis these members do not live to draw a pension: {some(rows['member_id'].filter(closed))}."
+    if (failing := table.filter("needs_valuation")).height:
+        text = (
+            "New members may take the fund's forecast outside its interval. "
+            f"Value these cohorts in full: {spans(failing['birth_year'])}."
         )
-        raise InputError(Problem(message, "Check their birth dates, or take another basis.", setting="fund.mortality"))
-    return unit
+        warnings.append(Caution(text, total(failing["joiner_share"] / 2 * failing["mean"])))
+    return Outcome({FundCohortTests: table}, notes=notes, warnings=warnings)
+
+
+def _figures(members: float, mean: float, variance: float) -> list[Figure]:
+    return [
+        Figure("fund_liability_mean", mean, "currency", f"Value of {members:,.0f} members' funded pensions"),
+        Figure("fund_liability_sd", np.sqrt(variance), "currency", "Its standard deviation from lifetimes"),
+    ]
+
+
+def _past_the_table(rows: pl.DataFrame, basis: Mortality, year: int) -> Iterator[Caution]:
+    late = rows.filter(basis.at(sex_index(rows["sex"]), rows["age"].to_numpy() - 1, year) == 1)
+    if pensions := total(late["count"] * late["funded_pension"]):
+        yield Caution(
+            "These members of the fund are older than the last age of its basis, so their pensions of "
+            f"{pensions:,.0f} a year are valued only up to their next birthday: {some(late['member_id'])}. "
+            "Check their birth dates, or take a basis that runs to higher ages.",
+            pensions,
+        )
+
+
+def _own_retirement_ages(
+    rows: pl.DataFrame, unit: Floats, basis: Mortality, retirement_age: int, rate: float
+) -> Iterator[Caution]:
+    own = pl.col("own_retirement_age").round()
+    other = rows.with_columns(unit=unit).filter(own != retirement_age)
+    if other.height:
+        change = unit_pensions(other, basis, own, rate).mean - other["unit"].to_numpy()
+        effect = total(other["count"] * other["funded_pension"] * change)
+        yield Caution(
+            f"The fund retires everyone at {retirement_age}, though these members have an age of their own: "
+            f"{some(other['member_id'])}. Paying the same pensions from those ages would change its liability by about "
+            f"{effect:+,.0f}. If that matters, value them as a fund of their own.",
+            effect,
+        )
 
 
 def _with_interval(rows: pl.DataFrame, z: float) -> pl.DataFrame:

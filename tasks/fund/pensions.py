@@ -12,6 +12,7 @@ from schemas.table import Rule
 from schemas.validation import broken_rules
 
 ACTIVE = pl.col("status") == "active"
+WAITING = pl.col("status").is_in(["active", "deferred"])  # everyone else draws a pension already
 COHORT = pl.col("born").ceil().cast(pl.Int64)  # the year of birth
 
 
@@ -37,6 +38,12 @@ def funded_pensions(
     target, balance, joins, born = rows.select("target_pension", "balance", "accrues_from", "born").to_numpy().T
     accrued = pl.Series(funded_pension(target, balance, joins, born + retirement_age, year))
     funded = pl.coalesce("funded_pension", pl.when(ACTIVE).then(accrued).otherwise("pension"))
+    own_ages = {
+        "retirement_age": pl.col("retirement_age"),
+        "retirement_date": decimal_year(pl.col("retirement_date")) - pl.col("born"),
+    }
+    if given := [age for name, age in own_ages.items() if name in register.columns]:
+        rows = rows.with_columns(own_retirement_age=pl.when(WAITING).then(pl.coalesce(given)))
     return Outcome({FundPensions: rows.with_columns(funded_pension=funded)})
 
 

@@ -18,7 +18,7 @@ from schemas.fund.tables import (
 from schemas.members import Members
 from schemas.problems import InputError, Problem
 from tasks.catalogue import model
-from tasks.fund.forecast import cohort_forecast
+from tasks.fund.forecast import UsualRates, cohort_forecast
 from tasks.fund.liability import cohort_tests, fund_liability
 from tasks.fund.pensions import funded_pensions
 from tasks.ingest.company_tables import add_company_table
@@ -78,10 +78,11 @@ def steps(settings: FundSettings, run: Run) -> Iterator[Step]:
             gives=[FundForecast, FundForecastErrors],
             pensions=rows(FundPensions),
             register=rows(Members),
+            liability=rows(FundLiability),
+            mortality=basis_named(run, "fund.mortality"),
+            discount_rate=fund.discount_rate,
             forecast_years=fund.forecast_years,
-            salary_growth=fund.salary_growth,
-            joiner_share=fund.joiner_share,
-            leaver_share=fund.leaver_share,
+            usual=UsualRates(fund.salary_growth, fund.joiner_share, fund.leaver_share),
             overrides=fund.overrides,
             rule_change_year=fund.rule_change_year if changed else None,
             split_cohorts=fund.split_cohorts if changed else False,

@@ -158,3 +158,33 @@ def test_given_pensions_override_the_formula_and_full_cohorts_have_no_entry_year
     assert rows["funded_pension"].to_list() == pytest.approx([700, 1100 * 31 / 50, 1100, 0])
     (problem,) = project.edit("members.csv", "1000,600", ",600").problems(YEAR)
     assert 'line 2, column "target_pension": the cell is empty, and the fund\'s forecast needs it' in problem
+
+
+def test_the_forecast_reserve_is_what_a_full_valuation_of_the_same_members_gives_in_that_year(project):
+    members = pl.DataFrame(
+        {
+            "member_id": list("ABCDEF"),
+            "sex": ["male", "female", "female", "male", "female", "male"],
+            "birth_date": ["1940-02-29", "1940-02-29", "1912-01-01", "1912-12-31", "1910-07-01", "1949-12-31"],
+            "hire_date": ["1960-01-01", "1974-06-30", "1950-03-01", "1970-12-31", "1950-01-01", "1975-12-31"],
+            "target_pension": [2000.0, 900, 1500, 700, 400, 1000],
+        }
+    )
+    basis = TARIFF + "age_shift = { male = -2, female = -9 }\ndecade_shift = { 1940 = -3 }"
+    project.settings(basis, FUND, members=members).run(YEAR)
+    table = project.table("fund_forecast")
+    assert table.filter(year=YEAR)["reserve"].sum() == pytest.approx(project.figure("fund_liability_mean"))
+    assert table.filter(year=1976)["reserve"].sum() == pytest.approx(project.figure("fund_forecast_reserve"))
+    assert table.filter(pl.col("year") > pl.col("birth_year") + 65)["reserve"].is_null().all()
+
+    project.settings(basis, FUND, members=members.with_columns(pl.col("target_pension") * 1.21)).run(1977)
+    valued = project.table("fund_liability").filter(pl.col("age") <= 65).sort("age", descending=True)
+    assert table.filter(year=1977)["reserve"].drop_nulls().to_list() == pytest.approx(valued["mean"].to_list())
+
+
+@pytest.mark.parametrize(("status", "owed"), [("retired", 9437.4)])
+def test_a_fund_without_active_members_has_a_forecast_of_nothing(project, status, owed):
+    members = f"member_id,sex,birth_date,status,pension\nA,male,1910-12-31,{status},1000\n"
+    assert not project.settings(TARIFF, FUND, members=members).run(YEAR).warnings
+    assert project.figure("fund_liability_mean") == pytest.approx(owed, abs=0.1)
+    assert project.figure("fund_forecast_pension") == project.figure("fund_forecast_reserve") == 0

@@ -7,6 +7,7 @@ from scipy.integrate import quad
 from scratch import TARIFF
 
 from actuarial.continuous_annuity import continuous_annuity
+from actuarial.errors import ModelError
 from actuarial.fund.liability import largest_joiner_share_of_fund, moments, moments_by_cell
 from actuarial.mortality.gompertz import death_probability
 from actuarial.survival import Mortality
@@ -112,3 +113,38 @@ def test_the_retired_are_paid_at_once_and_the_deferred_from_retirement_age(proje
     expected = 1000 * np.append(deferred, continuous_annuity(rates_from(60), 0.05))
     assert project.table("fund_liability")["mean"].to_list() == pytest.approx(expected)
     assert "and the fund needs it" in project.edit("members.csv", "deferred", "active").problems(1975)[0]
+
+
+def valued(ages, status="retired", sex="male", **more):
+    """On a table of men from 50 to 100, without interest."""
+    q = np.where(np.arange(101) < 50, np.nan, np.append(np.full(100, 0.1), 1))
+    basis = Mortality(np.stack([q * np.nan, q])[:, None], 1975).to_frame()
+    columns = {"sex": sex, "status": status, "count": 1.0, "funded_pension": 100.0, **more}
+    pensions = pl.DataFrame({"member_id": [f"M{age}" for age in ages], "born": 1975.0 - np.array(ages), **columns})
+    return fund_liability(pensions, basis, 65, 0.0, 0.95, 1975)
+
+
+def test_the_last_year_of_a_table_is_lived_out_and_a_member_beyond_it_is_warned_of():
+    outcome = valued([100.5, 103])
+    assert outcome.figures[0].value == pytest.approx(25 + 50)
+    (warning,) = outcome.warnings
+    assert "next birthday: M103." in warning and warning.at_stake == 100
+
+
+@pytest.mark.parametrize(("age", "sex"), [(49.9, "male"), (70, "female")])
+def test_a_member_whom_the_table_does_not_cover_is_named(age, sex):
+    with pytest.raises(ModelError, match=f"does not cover M{age}"):
+        valued([60, age], sex=["male", sex])
+
+
+def test_the_disabled_and_survivors_draw_their_pensions_already():
+    retired, disabled, survivor, deferred = (
+        valued([55], status).figures[0].value for status in ("retired", "disabled", "survivor", "deferred")
+    )
+    assert retired == disabled == survivor == pytest.approx(deferred + 100 * (1 - 0.9**10) / -np.log(0.9))
+
+
+def test_a_retirement_age_of_a_members_own_is_warned_of_with_its_effect():
+    (warning,) = valued([55, 56], "active", own_retirement_age=[60.0, 65.1]).warnings
+    assert "their own: M55." in warning
+    assert warning.at_stake == pytest.approx(100 * (0.9**5 - 0.9**10) / -np.log(0.9))

@@ -6,7 +6,7 @@ import numpy as np
 
 from actuarial.arrays import Floats, Ints
 from actuarial.assets.prices import equity_price
-from actuarial.interest import convexity, modified_duration, present_value
+from actuarial.interest import present_value
 
 ROUNDING = 1e-9
 
@@ -49,9 +49,9 @@ class Exposure(NamedTuple):
 
     @classmethod
     def of_flows(cls, flows: Flows, rate: float) -> "Exposure":
-        paid = flows.amounts, rate, flows.times
-        value = present_value(*paid)
-        return cls(value, value * modified_duration(*paid), value * convexity(*paid))
+        """Σ c vᵗ, Σ t c vᵗ⁺¹ and Σ t(t + 1) c vᵗ⁺², which hold also where an overdraft offsets the rest."""
+        c, t = flows
+        return cls(*(present_value(weight * c, rate, t + n) for n, weight in enumerate([t**0, t, t * (t + 1)])))
 
     @classmethod
     def of_dividends(cls, dividends: Floats, growth: Floats, rate: float) -> "Exposure":

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize.elementwise import find_root
 
 from actuarial.arrays import Floats
 from actuarial.interest import annuity_certain_due, discount
@@ -46,6 +45,7 @@ def bond_price(coupon_rate: ArrayLike, years: ArrayLike, rate: ArrayLike) -> Flo
 
 def redemption_yield(price: Floats, coupon_rate: Floats, years: Floats) -> Floats:
     """The rate at which `bond_price` is the price. It is NaN where no rate among `YIELDS` is."""
+    from scipy.optimize.elementwise import find_root
 
     def excess(force: Floats, price: Floats, coupon_rate: Floats, years: Floats) -> Floats:
         return np.log(bond_price(coupon_rate, years, np.expm1(force)) / price)
@@ -55,8 +55,9 @@ def redemption_yield(price: Floats, coupon_rate: Floats, years: Floats) -> Float
 
 
 def unit_prices(market_values: Floats, results: Floats) -> Floats:
-    """P(t + 1)/P(t) = 1 + A(t + 1)/M(t), from a first price of 1. The first year's result is not used."""
-    return np.cumprod(np.append(1, 1 + results[1:] / market_values[:-1]))
+    """P(t + 1)/P(t) = 1 + A(t + 1)/M(t), from a first price of 1. It stands still in a year that opens with nothing."""
+    opening = market_values[:-1]
+    return np.cumprod(np.append(1, 1 + np.divide(results[1:], opening, out=np.zeros(len(opening)), where=opening > 0)))
 
 
 def smoothed_values(market_values: Floats, prices: Floats, years: int) -> Floats:

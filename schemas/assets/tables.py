@@ -19,8 +19,8 @@ class Holdings(InputTable):
 
     holding_id: str = column("The company's identifier of the holding", "text")
     kind: str = column("Kind of investment", "text", isin=KINDS)
-    market_value: float = column("Market or fair value, with accrued interest", "currency", gt=0)
-    book_value: float | None = column("Value in the balance sheet", "currency", ge=0)
+    market_value: float = column("Market or fair value, with accrued interest; negative for an overdraft", "currency")
+    book_value: float | None = column("Value in the balance sheet", "currency")
     income: float | None = column(
         "Dividend or net rent of the past year; equities and property need it", "currency a year", ge=0, nullable=True
     )
@@ -28,7 +28,7 @@ class Holdings(InputTable):
         "Its yearly growth; by default `assets.income_growth`", "fraction", gt=-0.25, lt=0.25, nullable=True
     )
     nominal: float | None = column(
-        "A bond's redemption amount; if index-linked, as indexed to the valuation date", "currency", gt=0, nullable=True
+        "A bond's redemption amount; if index-linked, as indexed to the valuation date", "currency", ge=0, nullable=True
     )
     coupon_rate: float | None = column("A bond's yearly coupon", "fraction", ge=0, lt=0.25, nullable=True)
     maturity_date: date | None = column("A bond's date of redemption", "date", nullable=True)
@@ -39,13 +39,20 @@ class Holdings(InputTable):
 
     @classmethod
     def rules(cls, present: Sequence[str], year: int, **settings: Any) -> Iterator[Rule]:
+        worth = pl.col("market_value") > 0  # what is written off needs no terms
+        for name in ("market_value", "book_value"):
+            negative = (pl.col(name) < 0) & (pl.col("kind") != "cash")
+            message = pl.format("{} is below 0, and only cash can be overdrawn.", shown(name))
+            yield Rule(name, negative, message, 'Correct it, or list a debt as "cash".')
+        unpaid = pl.col("kind").is_in(BONDS) & worth & (pl.col("nominal") == 0)
+        yield Rule("nominal", unpaid, pl.lit("it is 0, yet the bond has a market value."), "Give the amount redeemed.")
         needs = {"income": PERPETUAL, "nominal": BONDS, "coupon_rate": BONDS, "maturity_date": BONDS}
         for name, kinds in needs.items():
             message = pl.format('it is missing, and a holding of the kind "{}" needs it.', "kind")
-            yield Rule(name, pl.col("kind").is_in(kinds) & pl.col(name).is_null(), message, "Fill it in.")
+            yield Rule(name, pl.col("kind").is_in(kinds) & worth & pl.col(name).is_null(), message, "Fill it in.")
         term = pl.when(pl.col("kind").is_in(BONDS)).then(pl.col("maturity_date").dt.year() - year)
         past = pl.format(f"{{}} is not after the valuation date, 31 December {year}.", shown("maturity_date"))
-        yield Rule("maturity_date", term <= 0, past, "Correct it, or list the redemption as cash.")
+        yield Rule("maturity_date", (term <= 0) & worth, past, "Correct it, or list the redemption as cash.")
         distant = pl.format(f"{{}} is more than {LONGEST_TERM} years away.", shown("maturity_date"))
         remedy = 'Correct it. List a perpetual bond as "equity" with an income_growth of 0.'
         yield Rule("maturity_date", term > LONGEST_TERM, distant, remedy)
@@ -55,7 +62,7 @@ class AssetHistory(ObservedTable):
     """The market value of all assets at the end of each year, and what moved it."""
 
     year: int = year_column()
-    market_value: float = column("Market value on 31 December", "currency", gt=0)
+    market_value: float = column("Market value on 31 December", "currency", ge=0)
     investment_result: float | None = column(
         "The year's income and changes in value; this or `net_cash_flow` is needed", "currency", nullable=True
     )
@@ -83,14 +90,16 @@ class AssetHistory(ObservedTable):
         empty = pl.all_horizontal(pl.col("investment_result", "net_cash_flow").is_null()) & _opening().is_not_null()
         yield Rule(name, empty, pl.lit("the cell is empty."), "Give the investment result or the net cash flow.")
         lost = pl.format("the year's result of {} takes all of the opening market value.", cls.result())
-        yield Rule(name, cls.result() <= -_opening(), lost, "Correct it, or start the history after this year.")
+        invested = _opening() > 0
+        yield Rule(
+            name, invested & (cls.result() <= -_opening()), lost, "Correct it, or start the history after this year."
+        )
         unexplained = pl.col("market_value") - _opening() - pl.col("investment_result") - pl.col("net_cash_flow")
         message = pl.format(
             "it and the net cash flow leave {} of the change in value unexplained.", unexplained.round(2)
         )
-        yield Rule(
-            name, unexplained.abs() > 1e-3 * _opening(), message, "Correct the row, or give only one of the two."
-        )
+        size = pl.when(invested).then(_opening()).otherwise("market_value")
+        yield Rule(name, unexplained.abs() > 1e-3 * size, message, "Correct the row, or give only one of the two.")
         yield no_gaps("year", [], "Add a row for each year.")
 
 
@@ -102,7 +111,7 @@ class AssetValues(Table):
     """The value of all assets by each method that the inputs and settings allow."""
 
     method: str = column("Way of valuing", "text", isin=METHODS)
-    value: float = column("Value on the valuation date", "currency", ge=0)
+    value: float = column("Value on the valuation date", "currency")
 
     class Config:
         name = "asset_values"
@@ -114,9 +123,11 @@ class AssetHoldings(Table):
 
     holding_id: str = column("The company's identifier of the holding", "text")
     kind: str = column("Kind of investment", "text", isin=KINDS)
-    market_value: float = column("Market or fair value", "currency", gt=0)
-    discounted_value: float = column("Its cash flows at the discount rate", "currency", ge=0)
-    expected_return: float = column("Rate that gives the market value; empty for cash", "fraction", nullable=True)
+    market_value: float = column("Market or fair value", "currency")
+    discounted_value: float = column("Its cash flows at the discount rate", "currency")
+    expected_return: float = column(
+        "Rate that gives the market value; empty for cash and what is written off", "fraction", nullable=True
+    )
     real_return: float = column("The same, net of inflation", "fraction", nullable=True)
 
     class Config:
@@ -129,8 +140,8 @@ class AssetGroups(Table):
 
     method: str = column("Way of valuing", "text", isin=METHODS)
     kind: str = column("Kind of investment", "text", isin=KINDS)
-    market_value: float = column("Market value that is held, or taken to be held, in this kind", "currency", ge=0)
-    discounted_value: float = column("Its cash flows at the discount rate", "currency", ge=0)
+    market_value: float = column("Market value that is held, or taken to be held, in this kind", "currency")
+    discounted_value: float = column("Its cash flows at the discount rate", "currency")
 
     class Config:
         name = "asset_groups"
@@ -141,10 +152,10 @@ class AssetSmoothing(Table):
     """The unit price and the smoothed value at the end of each year."""
 
     year: int = year_column()
-    market_value: float = column("Market value on 31 December", "currency", gt=0)
+    market_value: float = column("Market value on 31 December", "currency", ge=0)
     investment_result: float = column("The year's income and changes in value", "currency", nullable=True)
     unit_price: float = column("Value of 1 invested at the end of the first year", "number", gt=0)
-    smoothed_value: float = column("Empty until there are enough years", "currency", gt=0, nullable=True)
+    smoothed_value: float = column("Empty until there are enough years", "currency", ge=0, nullable=True)
 
     class Config:
         name = "asset_smoothing"
@@ -152,13 +163,13 @@ class AssetSmoothing(Table):
 
 
 class AssetDurations(Table):
-    """The assets and the liabilities at the same rate, `assets.discount_rate`."""
+    """The assets and the liabilities at `assets.discount_rate`. A side that is worth nothing has no duration."""
 
     side: str = column("Whose cash flows", "text", isin=("assets", "liabilities"))
-    present_value: float = column("P, the value of the cash flows", "currency", gt=0)
-    duration: float = column("Macaulay's: their mean time, weighted by value", "years", ge=0)
-    modified_duration: float = column("−P′/P", "years", ge=0)
-    convexity: float = column("P″/P", "number", ge=0)
+    present_value: float = column("P, the value of the cash flows", "currency")
+    duration: float = column("Macaulay's: their mean time, weighted by value", "years", ge=0, nullable=True)
+    modified_duration: float = column("−P′/P", "years", ge=0, nullable=True)
+    convexity: float = column("P″/P", "number", ge=0, nullable=True)
 
     class Config:
         name = "asset_durations"
@@ -182,7 +193,7 @@ class AssetCashFlows(Table):
     """The cash-flow gap by year, until the last benefit or redemption."""
 
     year: int = year_column("Year in which the payments fall")
-    income: float = column("Coupons, redemptions, dividends and rents; in the first year, cash too", "currency", ge=0)
+    income: float = column("Coupons, redemptions, dividends and rents; in the first year, cash too", "currency")
     benefits: float = column("Expected payments of the liabilities", "currency", ge=0)
     gap: float = column("Income less benefits", "currency")
     cumulative_gap: float = column("The gaps so far, without interest", "currency")

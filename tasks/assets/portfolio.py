@@ -1,6 +1,7 @@
 """Holdings, real or notional, with the rates at which their cash flows grow and are discounted."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,22 +16,34 @@ from schemas.assets.tables import Holdings
 from schemas.problems import InputError, Problem
 
 
+class Economy(NamedTuple):
+    """The settings at which the holdings' cash flows grow and are discounted."""
+
+    discount_rate: float
+    inflation: float
+    income_growth: float | None
+
+
 class Portfolio:
     """The holdings of the input. A bond's `growth` is its indexation."""
 
-    def __init__(
-        self, holdings: pl.DataFrame, year: int, discount_rate: float, inflation: float, income_growth: float | None
-    ) -> None:
-        self.rate, self.inflation = discount_rate, inflation
-        self.income_growth = inflation if income_growth is None else income_growth
+    def __init__(self, holdings: pl.DataFrame, year: int, economy: Economy) -> None:
+        self.rate, self.inflation = economy.discount_rate, economy.inflation
+        self.income_growth = self.inflation if economy.income_growth is None else economy.income_growth
+        kind = pl.col("kind")
         self.rows = Holdings.complete(holdings).with_columns(
             years=decimal_year(pl.col("maturity_date")) - year,
-            growth=pl.when(pl.col("kind").is_in(PERPETUAL))
+            growth=pl.when(kind.is_in(PERPETUAL))
             .then(pl.col("income_growth").fill_null(self.income_growth))
-            .otherwise((pl.col("kind") == "index_linked_bond") * inflation),
+            .otherwise((kind == "index_linked_bond") * self.inflation),
         )
-        self.is_bond, self.is_perpetual = (self.rows["kind"].is_in(kinds).to_numpy() for kinds in (BONDS, PERPETUAL))
-        if len(endless := self.rows.filter(self.is_perpetual, pl.col("growth") >= discount_rate)["holding_id"]):
+        # A holding that is written off may lack its terms, or be overdue. It then pays nothing.
+        paying = self.rows.select(
+            bond=kind.is_in(BONDS) & (pl.col("nominal") > 0) & (pl.col("years") > 0) & (pl.col("coupon_rate") >= 0),
+            perpetual=kind.is_in(PERPETUAL) & pl.col("income").is_not_null(),
+        )
+        self.is_bond, self.is_perpetual = (column.fill_null(False).to_numpy() for column in paying)
+        if len(endless := self.rows.filter(self.is_perpetual, pl.col("growth") >= self.rate)["holding_id"]):
             raise self._endless(some(endless))
 
     def discounted_values(self) -> Floats:
@@ -41,8 +54,8 @@ class Portfolio:
         return values
 
     def expected_returns(self) -> Floats:
-        """The rate at which each holding's cash flows are worth its market value; NaN for cash."""
-        market, returns = self.rows["market_value"].to_numpy(), np.full(self.rows.height, np.nan)
+        """The rate at which each holding's cash flows are worth its market value; NaN for cash, and where it is 0."""
+        market, returns = self.rows["market_value"].replace(0, None).to_numpy(), np.full(self.rows.height, np.nan)
         nominal, coupon_rate, years, indexation = self._bonds()
         real = prices.redemption_yield(market[self.is_bond] / nominal, coupon_rate, years)
         returns[self.is_bond] = prices.nominal_rate(real, indexation)

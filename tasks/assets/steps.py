@@ -1,9 +1,12 @@
 """The assets' steps: one for each way of valuing, since each rests on other things, and one for matching."""
 
 from collections.abc import Iterator
+from typing import TypedDict
+
+import polars as pl
 
 from engine.run import Run
-from engine.step import Argument, Step
+from engine.step import Step, rows
 from schemas.annuities.tables import AnnuityCashFlows
 from schemas.assets.settings import AssetSettings
 from schemas.assets.tables import (
@@ -20,42 +23,53 @@ from schemas.assets.tables import (
 from schemas.plan.valuation import PlanCashFlows
 from schemas.problems import InputError, Problem
 from tasks.assets import matching, values
+from tasks.assets.portfolio import Economy
 from tasks.catalogue import model
 from tasks.ingest.company_tables import add_company_table
 from tasks.plan.last_year import is_valued
-
-LIABILITIES = {"plan": PlanCashFlows, "annuities": AnnuityCashFlows}
 
 add_company_table(Holdings)
 add_company_table(AssetHistory)
 
 
+class Discounting(TypedDict):
+    """The arguments of the steps that discount the holdings' cash flows."""
+
+    holdings: pl.DataFrame
+    year: int
+    economy: Economy
+
+
 @model("assets", AssetSettings)
 def steps(settings: AssetSettings, run: Run) -> Iterator[Step]:
-    def discounting(*names: str) -> dict[str, Argument]:
-        rates = {
-            name: run.setting(f"assets.{name}") for name in ("discount_rate", "inflation", "income_growth", *names)
-        }
-        return {"holdings": Holdings, "year": run.year, **rates}
+    assets, holdings = run.assumed(AssetSettings), rows(Holdings)
+    economy = Economy(assets.discount_rate, assets.inflation, assets.income_growth)
+    discounting, of_groups = Discounting(holdings=holdings, year=run.year, economy=economy), [AssetValues, AssetGroups]
 
-    yield Step("assets.market", values.market_and_book, gives=[AssetValues], holdings=Holdings)
-    yield Step("assets.discounted", values.by_holding, gives=[AssetValues, AssetHoldings], **discounting())
+    yield Step("assets.market", values.market_and_book, gives=[AssetValues], holdings=holdings)
+    yield Step("assets.discounted", values.by_holding, gives=[AssetValues, AssetHoldings], **discounting)
     if settings.benchmarks:
-        yield Step("assets.by_group", values.by_group, gives=[AssetValues, AssetGroups], **discounting("benchmarks"))
+        yield Step("assets.by_group", values.by_group, gives=of_groups, benchmarks=assets.benchmarks, **discounting)
     if settings.model_portfolio:
-        given = discounting("benchmarks", "model_portfolio")
-        yield Step("assets.model_portfolio", values.as_model_portfolio, gives=[AssetValues, AssetGroups], **given)
+        yield Step(
+            "assets.model_portfolio",
+            values.as_model_portfolio,
+            gives=of_groups,
+            benchmarks=assets.benchmarks,
+            shares=assets.model_portfolio,
+            **discounting,
+        )
     if run.has("inputs.asset_history"):
         yield Step(
             "assets.smoothed",
             values.smoothed,
             gives=[AssetValues, AssetSmoothing],
-            history=AssetHistory,
-            holdings=Holdings,
-            years=run.setting("assets.smoothing_years"),
+            history=rows(AssetHistory),
+            holdings=holdings,
+            years=assets.smoothing_years,
             year=run.year,
         )
-    yield Step("assets.duration", matching.asset_duration, gives=[AssetDurations], **discounting())
+    yield Step("assets.duration", matching.asset_duration, gives=[AssetDurations], **discounting)
     if name := settings.liabilities:
         if not run.has(name):
             raise InputError(Problem(f"there is no section [{name}].", "Add it.", setting="assets.liabilities"))
@@ -65,6 +79,8 @@ def steps(settings: AssetSettings, run: Run) -> Iterator[Step]:
             "assets.matching",
             matching.match,
             gives=[AssetDurations, AssetImmunisation, AssetCashFlows],
-            payments=LIABILITIES[name],
-            **discounting("liabilities", "duration_tolerance"),
+            payments=rows(PlanCashFlows if name == "plan" else AnnuityCashFlows),
+            liabilities=assets.liabilities,
+            duration_tolerance=assets.duration_tolerance,
+            **discounting,
         )

@@ -1,19 +1,19 @@
 """The ways of valuing the assets."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
 
 from actuarial.arrays import sum_by, total
 from actuarial.assets import prices
-from engine.step import Figure, Outcome
+from engine.step import Caution, Figure, Outcome
 from engine.wording import some, spans
 from schemas.assets.settings import Benchmark, Kind
 from schemas.assets.tables import AssetGroups, AssetHistory, AssetHoldings, AssetSmoothing, AssetValues
 from schemas.problems import InputError, Problem
 from schemas.table import Table
-from tasks.assets.portfolio import Portfolio
+from tasks.assets.portfolio import Economy, Portfolio
 
 DESCRIPTIONS = {
     "market": "Assets at market value",
@@ -33,28 +33,39 @@ def market_and_book(holdings: pl.DataFrame) -> Outcome:
     return _valued({}, **{method: total(holdings[f"{method}_value"]) for method in methods})
 
 
-def by_holding(**given: Any) -> Outcome:
+def by_holding(holdings: pl.DataFrame, year: int, economy: Economy) -> Outcome:
     """Discounts each holding's cash flows, and finds the return that its market value implies."""
-    portfolio = Portfolio(**given)
+    portfolio = Portfolio(holdings, year, economy)
     values, returns = portfolio.discounted_values(), portfolio.expected_returns()
     rows = portfolio.rows.with_columns(
         discounted_value=values, expected_return=returns, real_return=prices.real_rate(returns, portfolio.inflation)
     )
     outcome = _valued({AssetHoldings: rows.fill_nan(None)}, discounted=values.sum())
-    low, high = PLAUSIBLE_YIELDS
-    odd = some(rows["holding_id"].filter(portfolio.is_bond & ~((low < returns) & (returns < high))))
-    barren = some(rows["holding_id"].filter(values == 0))
-    doubts = {
-        f"These bonds yield less than {low:.0%} or more than {high:.0%}. Check their nominal and market value": odd,
-        "These holdings have no income, and so a discounted value of zero": barren,
-    }
-    outcome.warnings = [f"{doubt}: {named}." for doubt, named in doubts.items() if named]
+    outcome.warnings = list(_doubts(rows.with_columns(is_bond=portfolio.is_bond)))
     return outcome
 
 
-def by_group(benchmarks: dict[Kind, Benchmark], **given: Any) -> Outcome:
+def _doubts(rows: pl.DataFrame) -> Iterator[Caution]:
+    (low, high), market, discounted = PLAUSIBLE_YIELDS, pl.col("market_value"), pl.col("discounted_value")
+    doubts = {
+        f"These bonds yield less than {low:.0%} or more than {high:.0%}. Check their nominal and market value": (
+            pl.col("is_bond") & (market > 0) & ~pl.col("expected_return").is_between(low, high)
+        ),
+        "These holdings have no income. Give the income expected, or their discounted value is zero": (
+            (market > 0) & (discounted == 0)
+        ),
+        "These holdings have no market value, yet their payments count in the discounted value. If they are written "
+        "off, set their nominal or income to 0": (market == 0) & (discounted > 0),
+    }
+    for doubt, which in doubts.items():
+        if (named := rows.filter(which)).height:
+            at_stake = total((named["discounted_value"] - named["market_value"]).abs())
+            yield Caution(f"{doubt}: {some(named['holding_id'])}.", at_stake)
+
+
+def by_group(holdings: pl.DataFrame, year: int, economy: Economy, benchmarks: dict[Kind, Benchmark]) -> Outcome:
     """Discounts each kind's market value as if it were all in that kind's benchmark; other kinds holding by holding."""
-    portfolio = Portfolio(**given)
+    portfolio = Portfolio(holdings, year, economy)
     rows = portfolio.rows.with_columns(discounted_value=portfolio.discounted_values())
     ratios = {kind: portfolio.benchmark_ratio(kind, benchmarks) for kind in benchmarks}
     in_benchmark = pl.col("market_value") * pl.col("kind").replace_strict(ratios, default=None)
@@ -64,10 +75,12 @@ def by_group(benchmarks: dict[Kind, Benchmark], **given: Any) -> Outcome:
     )
 
 
-def as_model_portfolio(benchmarks: dict[Kind, Benchmark], model_portfolio: dict[Kind, float], **given: Any) -> Outcome:
+def as_model_portfolio(
+    holdings: pl.DataFrame, year: int, economy: Economy, benchmarks: dict[Kind, Benchmark], shares: dict[Kind, float]
+) -> Outcome:
     """Discounts the whole market value as if it were in the model portfolio's benchmarks."""
-    portfolio, kinds = Portfolio(**given), sorted(model_portfolio)
-    invested = total(portfolio.rows["market_value"]) * np.array([model_portfolio[kind] for kind in kinds])
+    portfolio, kinds = Portfolio(holdings, year, economy), sorted(shares)
+    invested = total(portfolio.rows["market_value"]) * np.array([shares[kind] for kind in kinds])
     values = invested * [portfolio.benchmark_ratio(kind, benchmarks) for kind in kinds]
     return _of_groups(
         "model_portfolio", pl.DataFrame({"kind": kinds, "market_value": invested, "discounted_value": values})
@@ -85,10 +98,13 @@ def smoothed(history: pl.DataFrame, holdings: pl.DataFrame, years: int, year: in
     values = prices.smoothed_values(market, unit_prices, years)
     table = rows.with_columns(unit_price=unit_prices, smoothed_value=values).fill_nan(None)
     outcome = _valued({AssetSmoothing: table}, smoothed=values[-1])
-    if abs((held := total(holdings["market_value"])) / market[-1] - 1) > AGREEMENT:
-        outcome.warnings = [
-            f"The holdings are worth {held:,.0f}, but the smoothed value rests on the history's {market[-1]:,.0f}."
-        ]
+    held = total(holdings["market_value"])
+    if abs(held - market[-1]) > AGREEMENT * market[-1]:
+        text = (
+            f"The holdings are worth {held:,.0f}, but the smoothed value rests on the {market[-1]:,.0f} that "
+            f"asset_history gives for {year}. Correct one of the two inputs."
+        )
+        outcome.warnings = [Caution(text, held - market[-1])]
     return outcome
 
 

@@ -157,6 +157,7 @@ def test_the_plans_cash_flows_can_be_matched(project):
     [
         ("holdings.csv", "2022-12-31", "2012-12-31", 'line 3, column "maturity_date": 2012-12-31 is not after'),
         ("holdings.csv", "250,12,", "250,,", 'line 5, column "income": it is missing'),
+        ("holdings.csv", "equity,400", "equity,-400", "only cash can be overdrawn"),
         ("holdings.csv", "10,0.01", "10,0.055", "there is no finite value of house"),
         ("asset_history.csv", "600,40", "600,", 'line 4, column "net_cash_flow": the cell is empty'),
         ("asset_history.csv", "600,40", "600,600", "takes all of the opening market value"),
@@ -183,3 +184,36 @@ def test_one_kind_of_holding_is_enough(project, line):
     lines = HOLDINGS.splitlines()
     project.settings(ASSETS, holdings=f"{lines[0]}\n{lines[line]}\n").run(2012)
     assert project.figure("assets_discounted") == pytest.approx(by_hand(0.055)[line - 1])
+
+
+def test_an_overdraft_counts_against_every_value_and_what_is_written_off_counts_for_nothing(project):
+    holdings = (
+        HOLDINGS.replace("cash,50,50", "cash,-50,-50") + "gone,equity,0,0,,,,,\nbust,bond,0,9,,,90,0.05,2011-06-30\n"
+    )
+    more = 'liabilities = "annuities"\nbenchmarks.equity = { market_yield = 0.03 }'
+    assert not project.settings(TARIFF, ANNUITIES, ASSETS, more, annuities=CLAIMS, holdings=holdings).run(2012).warnings
+    discounted = sum(by_hand(0.055)) - 100
+    assert project.table("asset_values")["value"].to_list() == pytest.approx([900, 684, discounted, discounted])
+    assert project.table("asset_durations")["present_value"][0] == pytest.approx(discounted)
+    assert project.table("asset_cash_flows")["income"][0] == pytest.approx(-50 + 6 + 2.04 + 12.24 + 10.1)
+
+
+def test_an_overdraft_that_offsets_the_bonds_leaves_their_risk():
+    exposure = Exposure.of_flows(Flows(np.array([-100.0, 200]), np.array([0.0, 1])), rate=1.0)
+    assert exposure == (0, 50, 50)
+
+
+def test_a_fund_that_began_and_ends_with_nothing_has_a_value_of_zero_and_no_duration(project):
+    holdings = "holding_id,kind,market_value\nbank,cash,0\n"
+    history = "year,market_value,net_cash_flow\n2010,0,\n2011,100,98\n2012,0,-110\n"
+    assert (
+        not project.settings(ASSETS, "smoothing_years = 3", holdings=holdings, asset_history=history).run(2012).warnings
+    )
+    assert project.table("asset_values")["value"].to_list() == [0, 0, 0]
+    assert project.table("asset_smoothing")["unit_price"].to_list() == pytest.approx([1, 1, 1.1])
+    assert project.table("asset_durations").row(0) == ("assets", 0, None, None, None)
+
+
+def test_a_worthless_bond_whose_payments_still_count_is_warned_of(project):
+    (warning,) = project.settings(ASSETS, holdings=HOLDINGS.replace("bond,100,95", "bond,0,95")).run(2012).warnings
+    assert warning.endswith("set their nominal or income to 0: bond.")

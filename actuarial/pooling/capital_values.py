@@ -28,9 +28,10 @@ class DisabilityValues(NamedTuple):
 
 
 def old_age_values(q: Floats, w: int, funding_rate: float) -> OldAgeValues:
-    """From death probabilities q[sex, age]."""
+    """From death probabilities q[sex, age]. The values are 0 at ages that nobody reaches."""
     ahead = Mortality(q[:, None], first_year=0).cohort(np.arange(len(q))[:, None], AGES[w:], 0, len(AGES) + 1 - w)
-    in_payment = [continuous_annuity(ahead, funding_rate, now=now) for now in (0, 0.5)]
+    reached = survival_to(q, AGES[w:]) > 0
+    in_payment = [continuous_annuity(ahead, funding_rate, now=now) * reached for now in (0, 0.5)]
 
     def deferred(now: float) -> Floats:
         ages = AGES[:w] + now

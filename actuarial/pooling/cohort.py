@@ -24,7 +24,7 @@ class Benefits(IntEnum):
 
 
 class Probabilities(NamedTuple):
-    """Of each move within a year, by [sex, age]."""
+    """Of each move within a year, by [sex, age]. The last two take the place of the first two from retirement age."""
 
     active_death: Floats
     disabled_death: Floats
@@ -32,6 +32,8 @@ class Probabilities(NamedTuple):
     recovery: Floats
     early_retirement: Floats
     unemployment: Floats
+    pensioner_death: Floats
+    disabled_pensioner_death: Floats
 
     def under(self, benefits: Benefits) -> "Probabilities":
         """Exits outside the set of benefits are zero, and the other probabilities unchanged."""
@@ -51,13 +53,14 @@ class Probabilities(NamedTuple):
         moves[..., ACTIVE, UNEMPLOYED] = self.unemployment
         moves[..., DISABLED, ACTIVE] = self.recovery
         moves[:, retirement_age - 1 :] = 0
-        moves[..., LIVING, LIVING] = np.maximum(1 - self.deaths - moves.sum(axis=-1), 0)
+        moves[..., LIVING, LIVING] = np.maximum(1 - self.deaths(retirement_age) - moves.sum(axis=-1), 0)
         return moves
 
-    @property
-    def deaths(self) -> Floats:
+    def deaths(self, retirement_age: int) -> Floats:
         """q[sex, age, state]. The early retired and the unemployed die at the active rate."""
-        return np.where(np.equal(LIVING, DISABLED), self.disabled_death[..., None], self.active_death[..., None])
+        active = np.where(retirement_age > AGES, self.active_death, self.pensioner_death)
+        disabled = np.where(retirement_age > AGES, self.disabled_death, self.disabled_pensioner_death)
+        return np.where(np.equal(LIVING, DISABLED), disabled[..., None], active[..., None])
 
 
 class Cohort(NamedTuple):

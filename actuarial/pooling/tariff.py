@@ -1,7 +1,6 @@
 """A straight line in age and retirement age, the same for both sexes, in place of the theoretical coefficients."""
 
 import numpy as np
-from scipy.optimize import brentq
 
 from actuarial.arrays import Floats, Ints
 
@@ -20,6 +19,8 @@ def age_slope(coefficients: Floats) -> float:
 
 def neutral_level(coefficients: Floats, premiums: Floats, slope: float) -> float:
     """The value at the first age of the line that gives the same income from the members' premiums P[sex, age]."""
+    from scipy.optimize import brentq
+
     paid = premiums > 0
     rise = (slope * np.indices(premiums.shape)[1])[paid]
     coefficients, premiums = coefficients[paid], premiums[paid]

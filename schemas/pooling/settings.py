@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from schemas.section import Age, AgeRange, Rate, Section, Year
+from schemas.section import Age, AgeRange, Rate, Section, Sex, Year
 
 BenefitSet = Literal["old_age", "waiver", "disability", "unemployment"]
 BENEFIT_SETS = get_args(BenefitSet)
@@ -48,6 +48,13 @@ class PoolingSettings(Section):
 
     mortality: str
     """Name of the mortality basis. It prices the old-age pension, and gives the deaths that the experience lacks."""
+    pensioner_mortality: str | None = None
+    """Name of a basis that gives those deaths from retirement on instead. Prices and reserves stay on `mortality`."""
+    min_expected_deaths: float = Field(5.0, ge=0)
+    """From a year below the lowest retirement age, the experience gives the deaths only at ages where the basis
+    expects at least this many. With 0 it gives them at every age that it has."""
+    sexes: Annotated[list[Sex], Field(min_length=1)] | None = None
+    """The sexes to price. By default those of the experience or, where only old age is priced, those of the basis."""
     birth_year: Year | None = None
     """The generation whose rates are taken from the basis. By default, those aged `first_age` on the valuation date."""
     disabled_multiplier: float = Field(1.0, gt=0, le=50)

@@ -66,6 +66,12 @@ class PoolingProbabilities(ByBenefits):
     recovery: float = column("From disabled to active", "probability", ge=0, le=1)
     early_retirement: float = column("From active to early retired", "probability", ge=0, le=1)
     unemployment: float = column("From active to unemployed", "probability", ge=0, le=1)
+    pensioner_death: float = column(
+        "Takes the place of `active_death` from retirement age", "probability", ge=0, le=1, nullable=True
+    )
+    disabled_pensioner_death: float = column(
+        "Takes the place of `disabled_death` from retirement age", "probability", ge=0, le=1, nullable=True
+    )
 
     class Config:
         name = "pooling_probabilities"

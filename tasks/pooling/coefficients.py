@@ -1,18 +1,18 @@
 """The theoretical coefficients, and the cohort's path under them."""
 
-from typing import Any
+from dataclasses import replace
+from typing import TypedDict, Unpack
 
 import numpy as np
 import polars as pl
 
-from actuarial.arrays import SEXES, Floats, Ints, from_grid
+from actuarial.arrays import Floats, Ints
 from actuarial.pooling import pool
-from actuarial.pooling.capital_values import old_age_values
-from actuarial.pooling.cohort import ACTIVE, AGES, LIVING, Benefits, Cohort
-from actuarial.pooling.pool import Money, Terms
+from actuarial.pooling.capital_values import DisabilityValues, old_age_values
+from actuarial.pooling.cohort import ACTIVE, AGES, LIVING, Benefits, Cohort, Probabilities
+from actuarial.pooling.pool import Loadings, Money, Terms
 from actuarial.pooling.scheme import Scheme
 from engine.step import Outcome
-from schemas.pooling.settings import DisabilityLoadings
 from schemas.pooling.tables import (
     PoolingCapitalValues,
     PoolingCoefficients,
@@ -22,79 +22,123 @@ from schemas.pooling.tables import (
 )
 from schemas.problems import InputError, Problem
 from schemas.table import STATES, Table
-from tasks.pooling.inputs import Generation, Observed, ages_named, scheme_of
+from tasks.pooling.checks import doubts, refuse_gaps
+from tasks.pooling.grid import Grid
+from tasks.pooling.lives import Lives, Scope
+
+
+class LivesGiven(TypedDict):
+    """The arguments of `Lives`."""
+
+    mortality: pl.DataFrame
+    pensioner_mortality: pl.DataFrame | None
+    intensities: pl.DataFrame | None
+    scope: Scope
+    widest: str
+    year: int
 
 
 def pooled_contribution(
     benefits: str,
-    mortality: pl.DataFrame,
-    intensities: pl.DataFrame | None,
-    year: int,
-    birth_year: int | None,
-    first_age: int,
-    retirement_ages: list[int],
-    loadings: DisabilityLoadings | None,
+    terms: Terms,
+    disabled_multiplier: float,
+    loadings: Loadings | None,
     own_tariff: pl.DataFrame | None,
-    disabled_multiplier: float = 1,
-    **terms: Any,
+    **given: Unpack[LivesGiven],
 ) -> Outcome:
     """Follows those who enter at each age, and finds the share of their contributions that leaves the pool at zero."""
-    basis, observed = Generation.of(mortality, birth_year or year - first_age), Observed(intensities)
-    probabilities = observed.completed(basis.q, disabled_multiplier).under(Benefits[benefits])
-    warnings = observed.check(probabilities, Benefits[benefits], first_age, max(retirement_ages))
-    schemes = [scheme_of(probabilities, first_age, w, loadings, own_tariff) for w in sorted(retirement_ages)]
-    solved = [_solved(scheme, basis.q, Terms(**terms), benefits) for scheme in schemes]
+    lives, cover = Lives(**given), Benefits[benefits]
+    grid, first_age, ages = lives.grid, lives.scope.first_age, sorted(lives.scope.retirement_ages)
+    q = lives.rates(first_age, "pooling.first_age")
+    used, left_out = lives.probabilities(cover, disabled_multiplier)
+    if cover > Benefits.old_age:
+        refuse_gaps(lives, used)
+    schemes = [scheme_of(grid, used, first_age, w, loadings, own_tariff) for w in ages]
+    solved = [_solved(grid, scheme, q, terms, benefits) for scheme in schemes]
     tables = {table: pl.concat(each[table] for each in solved) for table in solved[0]}
-    tables[PoolingProbabilities] = _by_age(AGES[first_age:], basis_death=basis.q, **probabilities._asdict())
-    notes = [basis.note, "Deaths follow the experience wherever it has them, and the basis elsewhere."]
+    tables[PoolingProbabilities] = grid.table(AGES[first_age:], basis_death=q, **used._asdict()).with_columns(
+        pl.when(pl.col("age") >= ages[0]).then(pl.col("pensioner_death", "disabled_pensioner_death"))
+    )
+    notes = lives.notes(left_out)
+    warnings: list[str] = []
     if loadings:
         origin = "derived from the transition probabilities" if own_tariff is None else "those of your own tariff"
         notes.append(f"The capital values of disability and early-retirement pensions are {origin}.")
+    if benefits == given["widest"]:  # it has every doubt of the narrower sets, so they are told once
+        warnings += doubts(lives, cover)
+        if thin := lives.named(left_out):
+            given["scope"] = lives.scope._replace(min_expected_deaths=0)
+            every_row, _ = Lives(**given).probabilities(cover, disabled_multiplier)
+            warnings.append(_too_few_lives(thin, _largest_change(schemes, every_row, q, terms)))
     labelled = {table: rows.with_columns(benefits=pl.lit(benefits)) for table, rows in tables.items()}
     return Outcome(labelled, notes=notes, warnings=warnings)
 
 
-def pooled_immediate(
-    mortality: pl.DataFrame,
-    intensities: pl.DataFrame | None,
-    year: int,
-    birth_year: int | None,
-    first_age: int,
-    ages: list[int],
-    **given: Any,
-) -> Outcome:
+def pooled_immediate(ages: list[int], terms: Terms, **given: Unpack[LivesGiven]) -> Outcome:
     """Finds the share of a single premium that pays for the indexation of a pension that starts at once."""
-    basis, terms = Generation.of(mortality, birth_year or year - first_age), Terms(**given)
-    starts = np.arange(ages[0], ages[1] + 1)
-    values = old_age_values(basis.q, ages[0], terms.funding_rate)
-    money = pool.immediate_money(Observed(intensities).completed(basis.q).active_death, values, starts, terms)
-    markups = _balancing(money, starts, terms, "pensions that start at once")
-    return Outcome({PoolingImmediate: _coefficients(starts, markups, values.at_age)}, notes=[basis.note])
+    lives, starts, setting = Lives(**given), np.arange(ages[0], ages[1] + 1), "pooling.immediate.ages"
+    values = old_age_values(lives.rates(ages[0], setting), ages[0], terms.funding_rate)
+    deaths, thin = lives.deaths("active_death", lives.rates(ages[0], setting, of_pensioners=True))
+    money = pool.immediate_money(deaths, values, starts, terms)
+    markups = _balancing(lives.grid, money, starts, terms, f"pensions that start at once ({setting})")
+    table = _coefficients(lives.grid, starts, markups, values.at_age)
+    return Outcome({PoolingImmediate: table}, notes=lives.notes({"active": thin}))
 
 
-def _solved(scheme: Scheme, q: Floats, terms: Terms, benefits: str) -> dict[type[Table], pl.DataFrame]:
+def scheme_of(
+    grid: Grid, used: Probabilities, first_age: int, w: int, loadings: Loadings | None, own_tariff: pl.DataFrame | None
+) -> Scheme:
+    if loadings is None or own_tariff is None:
+        return Scheme(used, first_age, w, loadings)
+    rows, needed = own_tariff.filter(retirement_age=w), (first_age <= AGES) & (w > AGES)
+    values = np.array([grid.array(rows, name) for name in DisabilityValues._fields])
+    if absent := grid.named(needed & np.isnan(values[0])):
+        message = f"these ages are missing for the retirement age {w}: {absent}."
+        raise InputError(Problem(message, "Add a row for each.", "disability_tariff"))
+    return Scheme(used, first_age, w, loadings, DisabilityValues(*np.where(needed, values, 0)))
+
+
+def _largest_change(schemes: list[Scheme], other: Probabilities, q: Floats, terms: Terms) -> float:
+    """Of any coefficient, if the cohort met other probabilities."""
+    changes = []
+    for scheme in schemes:
+        old_age = old_age_values(q, scheme.retirement_age, terms.funding_rate)
+        before, after = (each.coefficients(old_age, terms) for each in (scheme, replace(scheme, probabilities=other)))
+        changes.append(np.nan_to_num(np.abs(after - before), nan=1).max())
+    return float(max(changes))
+
+
+def _too_few_lives(rows: str, change: float) -> str:
+    return (
+        f"The experience has too few lives to give the pooled contribution its deaths at these ages, so the basis "
+        f"gives them: {rows}. Its own deaths would move a coefficient by up to {change:.2g}. Check that the basis "
+        "suits those ages, or lower pooling.min_expected_deaths to use the rows."
+    )
+
+
+def _solved(grid: Grid, scheme: Scheme, q: Floats, terms: Terms, benefits: str) -> dict[type[Table], pl.DataFrame]:
     w, ages = scheme.retirement_age, scheme.entry_ages
     cohort = scheme.cohort(terms.wage_growth, terms.inflation)
     money = scheme.money(cohort, old_age_values(q, w, terms.funding_rate), terms)
-    markups = _balancing(money, ages, terms, f'the benefits "{benefits}" with retirement at {w}')
+    markups = _balancing(grid, money, ages, terms, f'the benefits "{benefits}" with retirement at {w}')
     at_entry = (slice(None), np.arange(len(ages)), ages)
     unit_premiums = np.zeros_like(markups)
     unit_premiums[:, ages] = money.premium[at_entry] / cohort.bought[ACTIVE][at_entry]
     tables: dict[type[Table], pl.DataFrame] = {
-        PoolingCoefficients: _coefficients(ages, markups, unit_premiums),
-        PoolingPaths: _path(scheme, cohort, money, markups, terms),
+        PoolingCoefficients: _coefficients(grid, ages, markups, unit_premiums),
+        PoolingPaths: _path(grid, scheme, cohort, money, markups, terms),
     }
     if scheme.loadings:
-        tables[PoolingCapitalValues] = _by_age(ages, **scheme.disability_values(terms.funding_rate)._asdict())
+        tables[PoolingCapitalValues] = grid.table(ages, **scheme.disability_values(terms.funding_rate)._asdict())
     return {table: rows.with_columns(retirement_age=w) for table, rows in tables.items()}
 
 
-def _balancing(money: Money, ages: Ints, terms: Terms, what: str) -> Floats:
+def _balancing(grid: Grid, money: Money, ages: Ints, terms: Terms, what: str) -> Floats:
     markups = pool.balancing_markups(money, ages, terms)
-    if unpriced := ages_named(np.isin(AGES, ages) & (np.einsum("sex->sx", money.premium) == 0)):
+    if unpriced := grid.named(np.isin(AGES, ages) & (np.einsum("sex->sx", money.premium) == 0)):
         message = f"nobody on this basis lives to draw the pension, for {what}, at these ages: {unpriced}."
         raise InputError(Problem(message, "Lower the ages, or take another basis.", setting="pooling.mortality"))
-    if unbalanced := ages_named(np.isnan(pool.coefficient(markups))):
+    if unbalanced := grid.named(np.isnan(pool.coefficient(markups))):
         message = (
             f"no coefficient below 1 balances the pool for {what}, at these ages: {unbalanced}. "
             "It would have to hand back more than the whole net premium."
@@ -104,15 +148,17 @@ def _balancing(money: Money, ages: Ints, terms: Terms, what: str) -> Floats:
     return markups
 
 
-def _coefficients(ages: Ints, markups: Floats, premiums: Floats) -> pl.DataFrame:
-    return _by_age(ages, coefficient=pool.coefficient(markups), net_premium=premiums, pooled_amount=markups * premiums)
+def _coefficients(grid: Grid, ages: Ints, markups: Floats, premiums: Floats) -> pl.DataFrame:
+    return grid.table(
+        ages, coefficient=pool.coefficient(markups), net_premium=premiums, pooled_amount=markups * premiums
+    )
 
 
-def _path(scheme: Scheme, cohort: Cohort, money: Money, markups: Floats, terms: Terms) -> pl.DataFrame:
+def _path(grid: Grid, scheme: Scheme, cohort: Cohort, money: Money, markups: Floats, terms: Terms) -> pl.DataFrame:
     """Of the youngest entrants."""
     group, own = Cohort(*(total[:, :, 0] for total in cohort)), Money(*(amount[:, 0] for amount in money))
-    dying = np.einsum("nsx,sxn->sx", group.heads, scheme.probabilities.deaths)
-    return _by_age(
+    dying = np.einsum("nsx,sxn->sx", group.heads, scheme.probabilities.deaths(scheme.retirement_age))
+    return grid.table(
         AGES[scheme.first_age :],
         **{STATES[state]: group.heads[state] for state in LIVING},
         dead=np.pad(np.cumsum(dying, axis=-1)[:, :-1], [(0, 0), (1, 0)]),
@@ -127,7 +173,3 @@ def _path(scheme: Scheme, cohort: Cohort, money: Money, markups: Floats, terms: 
         pool_cost=own.cost,
         pool_balance=pool.balances(pool.gains(money, markups, terms), terms)[:, 0],
     )
-
-
-def _by_age(ages: Ints, **columns: Floats) -> pl.DataFrame:
-    return from_grid({"sex": SEXES, "age": ages}, **{name: values[:, ages] for name, values in columns.items()})

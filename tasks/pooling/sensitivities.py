@@ -5,19 +5,17 @@ from functools import cache, partial
 from itertools import product
 from typing import Any
 
-import numpy as np
 import polars as pl
 
-from actuarial.arrays import SEXES, from_grid
-from actuarial.pooling import pool
+from actuarial.arrays import from_grid
 from actuarial.pooling.capital_values import OldAgeValues, old_age_values
 from actuarial.pooling.cohort import Benefits, Probabilities
-from actuarial.pooling.pool import Terms
+from actuarial.pooling.pool import Loadings, Terms
 from actuarial.pooling.scheme import Scheme
 from engine.step import Outcome
-from schemas.pooling.settings import DisabilityLoadings
 from schemas.pooling.tables import VARIED, PoolingCoefficients, PoolingSensitivities
-from tasks.pooling.inputs import by_sex_and_age, scheme_of
+from tasks.pooling.coefficients import scheme_of
+from tasks.pooling.grid import Grid
 
 NOMINAL_RATES = ("inflation", "wage_growth", "technical_rate", "market_rate")
 
@@ -26,19 +24,20 @@ def sensitivities(
     probabilities: pl.DataFrame,
     theoretical: pl.DataFrame,
     shifts: list[float],
-    loadings: DisabilityLoadings | None,
+    terms: Terms,
+    loadings: Loadings | None,
     own_tariff: pl.DataFrame | None,
-    **given: Any,
 ) -> Outcome:
     """Solves the coefficients again with each economic assumption shifted in turn."""
-    first_age, terms = min(theoretical["age"]), Terms(**given)
-    annuities = cache(partial(old_age_values, np.nan_to_num(by_sex_and_age(probabilities, "basis_death"))))
+    first_age, grid = min(theoretical["age"]), Grid.of(theoretical)
+    annuities = cache(partial(old_age_values, grid.array(probabilities, "basis_death", absent=0)))
     parts = []
     for name, w in theoretical.select("benefits", "retirement_age").unique(maintain_order=True).rows():
         rows = probabilities.filter(benefits=name)
-        used = Probabilities(*(np.nan_to_num(by_sex_and_age(rows, move)) for move in Probabilities._fields))
-        scheme = scheme_of(used, first_age, w, loadings if Benefits[name] >= Benefits.disability else None, own_tariff)
-        varied = pl.concat(_varied(scheme, annuities, terms, shifts))
+        used = Probabilities(*(grid.array(rows, move, absent=0) for move in Probabilities._fields))
+        loaded = loadings if Benefits[name] >= Benefits.disability else None
+        scheme = scheme_of(grid, used, first_age, w, loaded, own_tariff)
+        varied = pl.concat(_varied(grid, scheme, annuities, terms, shifts))
         parts.append(varied.with_columns(benefits=pl.lit(name), retirement_age=pl.lit(w, pl.Int64)))
     base = theoretical.select(*PoolingCoefficients.key(), base="coefficient")
     table = pl.concat(parts).fill_nan(None).join(base, PoolingCoefficients.key(), maintain_order="left")
@@ -47,25 +46,26 @@ def sensitivities(
         notes.append("Your own disability tariff stays as it is when the funding rate is shifted.")
     unsolved = table.filter(pl.col("coefficient").is_null()).select("assumption", "shift").unique(maintain_order=True)
     named = ", ".join(f"{assumption} {shift:+g}" for assumption, shift in unsolved.rows())
+    warning = (
+        f"At some ages no coefficient below 1 balances the pool with: {named}. "
+        "Those sensitivities are blank: give smaller pooling.sensitivities.shifts."
+    )
     return Outcome(
         {PoolingSensitivities: table.with_columns(change=pl.col("coefficient") - pl.col("base"))},
         notes=notes,
-        warnings=[f"At some ages no coefficient below 1 balances the pool with: {named}."] if named else [],
+        warnings=[warning] if named else [],
     )
 
 
 def _varied(
-    scheme: Scheme, annuities: Callable[[int, float], OldAgeValues], base: Terms, shifts: list[float]
+    grid: Grid, scheme: Scheme, annuities: Callable[[int, float], OldAgeValues], base: Terms, shifts: list[float]
 ) -> Iterator[pl.DataFrame]:
     cohort, ages = cache(scheme.cohort), scheme.entry_ages
     for assumption, shift in product(VARIED, shifts):
         terms = _shifted(base, assumption, shift)
         old_age = annuities(scheme.retirement_age, terms.funding_rate)
-        money = scheme.money(cohort(terms.wage_growth, terms.inflation), old_age, terms)
-        coefficients = pool.coefficient(pool.balancing_markups(money, ages, terms))[:, ages]
-        # Each coefficient rests on those of the older ages, so it is void if one of them is.
-        coefficients[np.isnan(np.cumsum(coefficients[:, ::-1], axis=1))[:, ::-1]] = np.nan
-        rows = from_grid({"sex": SEXES, "age": ages}, coefficient=coefficients, shift=shift)
+        coefficients = scheme.coefficients(old_age, terms, cohort(terms.wage_growth, terms.inflation))
+        rows = from_grid({"sex": grid.sexes, "age": ages}, coefficient=coefficients, shift=shift)
         yield rows.with_columns(assumption=pl.lit(assumption))
 
 

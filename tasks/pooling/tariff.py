@@ -3,14 +3,14 @@
 import numpy as np
 import polars as pl
 
-from actuarial.arrays import Floats, sum_by, to_grid
+from actuarial.arrays import Floats, sum_by, to_grid, total
 from actuarial.pooling import tariff
 from actuarial.pooling.cohort import AGES
 from engine.step import Figure, Outcome
 from schemas.members import Members
 from schemas.pooling.tables import PoolingTariff, PoolingTariffRates
 from schemas.problems import InputError, Problem
-from tasks.pooling.inputs import by_sex_and_age
+from tasks.pooling.grid import Grid
 
 
 def straight_line(
@@ -20,16 +20,15 @@ def straight_line(
     slope: float | None,
     year: int,
 ) -> Outcome:
-    """Fits one line for both sexes, at the level that leaves the pool's income from the active members unchanged."""
+    """Fits one line for all members, at the level that leaves the pool's income from the active members unchanged."""
     benefits, first_age = theoretical["benefits"][0], min(theoretical["age"])
-    heads, whose = _heads(register, intensities, year)
     retirement_ages = np.unique(theoretical["retirement_age"].to_numpy())
+    heads, whose, warnings = _heads(
+        Grid.of(theoretical), slice(first_age, retirement_ages[0]), register, intensities, year
+    )
     coefficients, premiums = [], []
     for w in retirement_ages:
         rows = theoretical.filter(retirement_age=w)
-        if not heads[:, first_age:w].any():
-            message = f"none of {whose} is aged {first_age}-{w - 1}, so the tariff has nobody to be neutral over."
-            raise InputError(Problem(message, "Change first_age or retirement_ages.", setting="pooling"))
         coefficients.append(to_grid(rows, ["sex", "age"], "coefficient"))
         premiums.append(to_grid(rows, ["sex", "age"], "net_premium") * heads[:, first_age:w])
 
@@ -63,16 +62,36 @@ def straight_line(
             Figure(f"pooling_level_{benefits}", levels[-1], "fraction", f"The tariff at age {first_age}: {cover}"),
         ],
         notes=[f"The line is neutral over {whose}, each of whom buys the same amount of pension."],
+        warnings=warnings,
     )
 
 
-def _heads(register: pl.DataFrame | None, intensities: pl.DataFrame | None, year: int) -> tuple[Floats, str]:
-    """The weights by [sex, age], and who they are."""
+def _heads(
+    grid: Grid, ages: slice, register: pl.DataFrame | None, intensities: pl.DataFrame | None, year: int
+) -> tuple[Floats, str, list[str]]:
+    """The weights by [sex, age], who they are, and any warnings. Someone must be of the `ages` that all lines have."""
+    evenly, anyone = np.ones((len(grid.sexes), len(AGES))), "one member of each sex and age"
+    warnings = []
     if register is not None:
-        active = Members.valued(register).filter(status="active")
-        cells = sum_by(active.with_columns(age=year - pl.col("birth_date").dt.year()), ["sex", "age"], ["count"])
-        return np.nan_to_num(by_sex_and_age(cells, "count")), "the active members"
-    if intensities is not None:
-        exposure = by_sex_and_age(intensities.filter(from_state="active"), "exposure")
-        return np.nan_to_num(exposure), "the active lives of the experience"
-    return np.ones((2, len(AGES))), "one member of each sex and age"
+        active = (
+            Members.valued(register).filter(status="active").with_columns(age=year - pl.col("birth_date").dt.year())
+        )
+        if others := total(active.filter(~pl.col("sex").is_in(grid.sexes))["count"]):
+            warnings.append(
+                f"The pooled contribution is priced for {grid.sexes[0]} members only, and its tariff leaves out "
+                f"{others:,.0f} active members of the other sex. To price both, give both in the experience and the "
+                "bases, and remove any pooling.sexes."
+            )
+        heads, whose = grid.array(sum_by(active, ["sex", "age"], ["count"]), "count", absent=0), "the active members"
+    elif intensities is not None:
+        heads = grid.array(intensities.filter(from_state="active"), "exposure", absent=0)
+        whose = "the active lives of the experience"
+    else:
+        return evenly, anyone, []
+    if heads[:, ages].any():
+        return heads, whose, warnings
+    nobody = (
+        f"None of {whose} is aged {ages.start}-{ages.stop - 1}, so the pooled tariff is neutral over {anyone}. "
+        "Unless the scheme is closed, check pooling.first_age and pooling.retirement_ages."
+    )
+    return evenly, anyone, [*warnings, nobody]

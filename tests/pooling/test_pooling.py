@@ -17,7 +17,7 @@ rates = st.floats(-0.01, 0.08)
 @settings(max_examples=15)
 @given(st.integers(0, 99), st.integers(45, 70), st.tuples(*[rates] * 5), st.booleans())
 def test_every_group_of_entrants_leaves_the_pool_at_zero(seed, w, economy, half):
-    chances = Probabilities(*np.random.default_rng(seed).uniform(0, 0.08, (6, 2, len(AGES))))
+    chances = Probabilities(*np.random.default_rng(seed).uniform(0, 0.08, (8, 2, len(AGES))))
     terms, scheme = pool.Terms(*economy, 1.01, half), Scheme(chances, 40, w, pool.Loadings(1.012, 1.025))
     old_age = old_age_values(chances.active_death, w, terms.funding_rate)
     money = scheme.money(scheme.cohort(terms.wage_growth, terms.inflation), old_age, terms)
@@ -112,7 +112,8 @@ def test_the_line_is_neutral_over_the_active_members_with_a_given_slope(pooling)
     pooling.edit("vastuu.toml", "-0.0068", "0.09")
     assert "takes the line" in pooling.problems(2012)[0]
     pooling.edit("members.csv", "active", "retired")
-    assert "none of the active members is aged 20-64" in pooling.problems(2012)[0]
+    pooling.edit("vastuu.toml", "0.09 ", "-0.01 ")
+    assert "None of the active members is aged 20-64" in pooling.run(2012).warnings[0]
 
 
 def test_the_cohort_meets_the_rates_of_one_generation(pooling):

@@ -12,9 +12,11 @@ from measure import Targets, peak_gigabytes, seconds
 from actuarial.equalisation.simulation import BLOCK, SHOCKS
 from engine.run import Run
 from schemas.equalisation.parameters import PRESET, EqualisationParameters
+from schemas.equalisation.simulation import SimulationSettings
 from schemas.settings import Assumed
 from tasks.catalogue import catalogue
 from tasks.equalisation.parameters import parameter_step
+from tasks.equalisation.projection import Size
 from tasks.equalisation.simulation import simulated_reserve
 from vastuu.examples.equalisation import insurers
 
@@ -30,12 +32,12 @@ def draw() -> None:
 
 def main() -> None:
     run = Run(catalogue().settings_for({"equalisation": {"simulation": {"parameters": PRESET}}}, YEAR))
-    step = parameter_step(run.setting("equalisation.simulation").value, run)
+    step = parameter_step(run.section(SimulationSettings), run)
     arguments = {name: given.value for name, given in step.arguments.items() if isinstance(given, Assumed)}
     parameters, history = step.function(**arguments).tables[EqualisationParameters], insurers(YEAR)
 
     def simulate() -> None:
-        simulated_reserve(parameters, history, YEARS, SCENARIOS, seed=1, interest_rate=0.03, steering=0)
+        simulated_reserve(parameters, history, Size(0.03, YEARS, SCENARIOS, seed=1))
 
     # By turns, so that a change in the machine's load falls on both.
     drawing, simulating = np.min([(seconds(draw, 1), seconds(simulate, 1)) for _ in range(ROUNDS)], axis=0)

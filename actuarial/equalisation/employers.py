@@ -31,3 +31,13 @@ def rebalancing_refund(
 ) -> float:
     """What leaves the small employers' reserve over payroll at the need ratio × the large employers'."""
     return small_reserve - need_ratio * large_reserve / large_payroll * small_payroll
+
+
+def discounts_and_interest(discounts: Floats, rates: Floats) -> tuple[float, float]:
+    """The value of yearly discounts, each at mid-year, at the start of the first year; and what 1 grows to by the end.
+
+    >>> [round(each, 4) for each in discounts_and_interest(np.array([0, 110.0]), np.array([0.1, 0.21]))]
+    [90.9091, 1.331]
+    """
+    to_midyear = np.cumprod(1 + rates) / np.sqrt(1 + rates)
+    return float((discounts / to_midyear).sum()), float(np.prod(1 + rates))

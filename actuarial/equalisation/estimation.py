@@ -5,8 +5,6 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cholesky_banded, solve_banded
-from scipy.optimize import minimize
 
 from actuarial.arrays import Floats, Ints
 from actuarial.equalisation.sampling import Estimate
@@ -74,6 +72,9 @@ def fit_old_age(results: Floats, fixed: Mapping[str, float]) -> Fit:
     On a short series the maximum often lies, by chance, at the edge of those weights. Where they then add up to less
     than zero, shocks would cancel out and understate the risk, so the weights are taken as zero instead.
     """
+    from scipy.linalg import cholesky_banded, solve_banded
+    from scipy.optimize import minimize
+
     if not varies(results):
         raise ModelError(
             "the old_age results do not vary, so they cannot be fitted.", "Leave old_age out of the lines."

@@ -8,6 +8,8 @@ from actuarial.equalisation.sampling import Estimate, pooled_quantile
 from actuarial.equalisation.simulation import BLOCK, Paths
 from actuarial.equalisation.statutory import with_interest
 
+MOST_ROUNDS, SETTLED = 40, 1e-5
+
 
 def steered_ratios(paths: Paths, interest_rate: float, steering: float, zone: tuple[float, float]) -> Floats:
     """T/S by year and scenario, when the reserve starts in the middle of `zone` and premiums are steered.
@@ -27,10 +29,25 @@ def steered_ratios(paths: Paths, interest_rate: float, steering: float, zone: tu
     return ratios
 
 
-def unsteered_zone(ratios: Floats, lower: float, coverage: Coverage) -> tuple[float, float]:
-    """The target zone of paths that were not steered."""
+def zone_of(ratios: Floats, lower: float, coverage: Coverage) -> tuple[float, float]:
+    """The target zone that follows from the spread of T/S in the last year."""
     limits = risk_limits(lower, float(ratios[-1].std(ddof=1)), coverage)
     return limits.zone_lower, limits.zone_upper
+
+
+def settled_zone(
+    paths: Paths, interest_rate: float, steering: float, lower: float, coverage: Coverage
+) -> tuple[float, float] | None:
+    """The zone that results from steering by that same zone, or None if repeating the steering does not find one.
+
+    On few scenarios the zones may go on alternating, but by less than their Monte Carlo error, which is near enough.
+    """
+    zone = zone_of(paths.ratios, lower, coverage)
+    for _ in range(MOST_ROUNDS):
+        aimed, zone = zone, zone_of(steered_ratios(paths, interest_rate, steering, zone), lower, coverage)
+        if (miss := abs(zone[1] - aimed[1])) <= SETTLED * (zone[1] - lower):
+            break
+    return aimed if miss <= (zone[1] - lower) / np.sqrt(paths.ratios.shape[1]) else None
 
 
 def one_year_fall(ratios: Floats, probability: float) -> Estimate:

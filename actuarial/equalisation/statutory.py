@@ -24,6 +24,7 @@ class YearOfBusiness(NamedTuple):
     interest_rate: float
     release_years: int = 3
     release_shares: Floats | None = None
+    absorbed: Sequence["Movement"] = ()  # the last year of each company that was merged into this one on 1 January
 
 
 class Movement(NamedTuple):
@@ -34,6 +35,7 @@ class Movement(NamedTuple):
     topped_up: Floats
     reserve: Floats
     to_bonuses: Floats
+    merged_in: Floats  # a part of the opening
     release_withheld: bool = False
 
 
@@ -72,25 +74,28 @@ def roll_forward(
     `releasable` marks the lines other than old age. A first balance above its limit starts a run of such years.
     """
     nothing = np.zeros_like(given)
-    last = Movement(given, nothing, nothing, nothing, nothing, given, nothing)
+    last = Movement(given, nothing, nothing, nothing, nothing, given, nothing, nothing)
     yield last
     years_above = int(given.sum() > first_limits.upper)
     for year in years:
         growth = 1 + year.interest_rate
-        balances = with_interest(last.reserve, year.results, year.interest_rate)
+        merged_in = sum((each.reserve for each in year.absorbed), nothing)
+        opening = last.reserve + merged_in
+        balances = with_interest(opening, year.results, year.interest_rate)
         excess = max(balances.sum() - year.limits.upper, 0)
         omega = min(year.release_years, years_above) / year.release_years
         shares = np.maximum(balances, 0) * releasable if year.release_shares is None else year.release_shares
         released, topped_up = in_proportion(omega * excess, shares), top_up(balances, year.limits.lower)
         years_above = years_above + 1 if excess > 0 else 0
         last = Movement(
-            opening=last.reserve,
-            interest=year.interest_rate * last.reserve + (np.sqrt(growth) - 1) * year.results,
+            opening=opening,
+            interest=year.interest_rate * opening + (np.sqrt(growth) - 1) * year.results,
             result=year.results,
             released=released,
             topped_up=topped_up,
             reserve=balances - released + topped_up,
-            to_bonuses=growth * last.released,
+            to_bonuses=growth * sum((each.released for each in year.absorbed), last.released),
+            merged_in=merged_in,
             release_withheld=bool(omega * excess > 0 and not shares.any()),
         )
         yield last

@@ -4,19 +4,20 @@ from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Generic, Self
 
 import polars as pl
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from schemas.equalisation.insurers import result_column
 from schemas.equalisation.limits import Correlation, LimitLevels, factor_or, line_column, share_column
 from schemas.equalisation.parameters import Persistence
 from schemas.section import Rate, Section, Share, T, Year
-from schemas.table import LINES, ObservedTable, Rule, Table, column, no_gaps, year_column
+from schemas.table import LAST_YEAR, LINES, ObservedTable, Rule, Table, column, no_gaps, year_column
 
 CLASSES = ("small", "large")
 TOTAL_NEED_MODELS = ("multinormal", "matrix", "tariff")
 
 Spread = Annotated[Rate, Field(ge=0)]
 NotNegative = Annotated[float, Field(ge=0)]
+Discounts = Annotated[NotNegative, Tag("sum")] | Annotated[dict[str, NotNegative], Tag("by_year")]
 
 
 def _class_column() -> Any:
@@ -170,14 +171,29 @@ class RefundSettings(Section):
     """The reserve that large employers had built up at that date."""
     large_payroll: float = Field(gt=0)
     """Their payroll at that date."""
-    discounts: NotNegative = 0.0
-    """What small employers have had back since, valued at that date."""
+    comparison_year: Year | None = None
+    """The date of comparison is the end of this year. Interest from then on is at `equalisation.interest_rate`."""
+    discounts: Annotated[Discounts, Discriminator(lambda given: "by_year" if isinstance(given, dict) else "sum")] = 0.0
+    """What small employers have had back since: one sum valued at that date, or by year, as `{ 2006 = 134e6 }`."""
     need_ratio: Annotated[str | float, AfterValidator(factor_or(*TOTAL_NEED_MODELS))]
     """Small employers' need over large employers': a number, or `"multinormal"`, `"matrix"` or `"tariff"`."""
     interest_factor: float = Field(1.0, gt=0)
-    """What 1 at the date of comparison has grown to by the valuation date."""
+    """What 1 at the date of comparison has grown to by the valuation date. By default 1, or what the rates give
+    since any `comparison_year`."""
     by_payroll: Share = 0.7
     """Share of the refund that goes out by the companies' modified payroll. The rest goes by their reserves."""
+
+    @model_validator(mode="after")
+    def _discounts_since_the_comparison(self) -> Self:
+        for year in self.discounts if isinstance(self.discounts, dict) else ():
+            if self.comparison_year is None:
+                raise ValueError("discounts by year need the date to discount them to. Add comparison_year")
+            if not (year.isascii() and year.isdigit() and self.comparison_year < int(year) <= LAST_YEAR):
+                raise ValueError(
+                    f'"{year}" in discounts is not a year after {self.comparison_year}. '
+                    "Give only those that the reserves at the date of comparison have not yet borne"
+                )
+        return self
 
 
 class EqualisationClassResults(Table):

@@ -19,7 +19,7 @@ class FiniteHorizonSettings(ZoneLevels):
     leave_out: list[str] = Field([])
     """Companies whose results are not used, at either level."""
     add_back_discounts: bool = False
-    """Adds the insurers' `discount_<line>` columns to the results."""
+    """Adds the insurers' `discount_<line>` columns to the results. Unless it is set, discounts give a warning."""
     carry_over: float = Field(1.0, ge=0.5, le=1.5)
     """r: the reserve's yearly interest factor divided by the payroll's growth factor."""
     shock_weight: float = Field(0.0, ge=-1, le=1)
@@ -34,6 +34,8 @@ class EqualisationMoments(Table):
     observations: int = column("Years at system level, and company-years at company level", "count", ge=2)
     mean: float = share_column("Mean result")
     deviation: float = share_column("Sample standard deviation of the result", ge=0)
+    undiscounted_mean: float = share_column("The mean with the insurers' discounts added back")
+    undiscounted_deviation: float = share_column("The deviation with the discounts added back", ge=0)
 
     class Config:
         name = "equalisation_moments"

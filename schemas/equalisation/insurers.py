@@ -8,6 +8,10 @@ import polars as pl
 from schemas.table import LINES, ObservedTable, Rule, column, no_gaps, year_column
 from schemas.validation import shown
 
+YEAR = pl.col("year")
+ITS_FIRST_YEAR, ITS_LAST_YEAR = YEAR.min().over("company"), YEAR.max().over("company")
+FOUNDED = (pl.col("founded") == YEAR).fill_null(False)
+
 
 def result_column(line: str) -> Any:
     return column(f"Underwriting result of the {line} line", "currency")
@@ -52,6 +56,13 @@ class Insurers(ObservedTable):
     reserve_disability: float | None = _opening("disability")
     reserve_unemployment: float | None = _opening("unemployment")
     reserve_premium_loss: float | None = _opening("premium-loss")
+    merged_into: str | None = column(
+        "On a company's last row: the insurer that takes over its reserve on the next 1 January", "text", nullable=True
+    )
+    founded: int | None = year_column(
+        "On a new company's first row, in place of reserves: that year. It opens with what was merged into it",
+        nullable=True,
+    )
 
     class Config:
         name = "insurers"
@@ -64,7 +75,8 @@ class Insurers(ObservedTable):
 
     @classmethod
     def missing_columns(cls, present: Sequence[str]) -> list[str]:
-        needed = (f"{what}_{line}" for line in cls.lines(present) or LINES for what in ("result", "reserve"))
+        kinds = ["result"] if "founded" in present else ["result", "reserve"]
+        needed = (f"{what}_{line}" for line in cls.lines(present) or LINES for what in kinds)
         return super().missing_columns(present) + [name for name in needed if name not in present]
 
     @classmethod
@@ -76,11 +88,35 @@ class Insurers(ObservedTable):
             "Give the small employers' part of the payroll.",
         )
         yield no_gaps("year", ["company"], "Add a row for each year that the company was in business.")
-        first_row = pl.col("year") == pl.col("year").min().over("company")
+        yield Rule(
+            "founded",
+            pl.col("founded") > ITS_FIRST_YEAR,
+            pl.format("{} is after {}, the first year of {}.", "founded", ITS_FIRST_YEAR, "company"),
+            "Give the year of the company's first row, on that row.",
+        )
         for line in cls.lines(present):
             yield Rule(
                 f"reserve_{line}",
-                first_row & pl.col(f"reserve_{line}").is_null() & pl.col("company").is_not_null(),
+                (YEAR == ITS_FIRST_YEAR)
+                & ~FOUNDED
+                & pl.col(f"reserve_{line}").is_null()
+                & pl.col("company").is_not_null(),
                 pl.format("the cell is empty, and {} is the first year of {}.", "year", "company"),
-                "Give the balance at the end of that year, or 0.",
+                'Give the balance at the end of that year. For a new company, give that year in a column "founded" '
+                'instead, and name it under "merged_into" on the last row of any company that it succeeds.',
             )
+        successor = pl.col("merged_into")
+        yield Rule(
+            "merged_into",
+            successor.is_not_null() & ((YEAR < ITS_LAST_YEAR) | (successor == pl.col("company"))),
+            pl.format("{} cannot be merged into {} after {}.", "company", shown("merged_into"), "year"),
+            "Name another company, and only on the last row of the one that ends.",
+        )
+        # A merger at the end of the history takes effect in a year that is not read yet.
+        in_business = pl.format("{} {}", YEAR + 1, successor).is_in(pl.format("{} {}", YEAR, "company").implode())
+        yield Rule(
+            "merged_into",
+            (YEAR == ITS_LAST_YEAR) & (YEAR.max() > YEAR) & ~in_business & (successor != pl.col("company")),
+            pl.format('"{}" has no row for {}, when it would take over the reserve.', shown("merged_into"), YEAR + 1),
+            'Write its name as in the column "company", or add its rows.',
+        )

@@ -2,7 +2,14 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from schemas.equalisation.limits import (
     RISK_LINES,
@@ -44,6 +51,15 @@ def _low_and_high(edges: list[float]) -> list[float]:
     return edges
 
 
+def _a_zone(given: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return validate(given)
+    except ValidationError:
+        remedy = 'Give "steered", "unsteered", or two shares of payroll with the lower first, such as [0.01, 0.03]'
+        raise ValueError(f"{given!r} is not a zone. {remedy}") from None
+
+
+SteeringZone = Literal["steered", "unsteered"] | Annotated[list[Rate], AfterValidator(_low_and_high)]
 Tabulated = Annotated[float, AfterValidator(_tabulated)]
 Steering = Annotated[Rate, Field(ge=0, le=0.05)]
 
@@ -75,8 +91,9 @@ class SimulationSettings(ZoneLevels):
     """The two probabilities of the distribution between which the need lies."""
     steering: Steering = 0.0
     """Share of payroll by which premiums rise while the reserve is below the zone, and fall while it is above."""
-    steering_zone: Annotated[list[Rate], AfterValidator(_low_and_high)] | None = None
-    """The zone to steer by, as two shares of payroll. By default, the system's zone without steering."""
+    steering_zone: Annotated[SteeringZone, WrapValidator(_a_zone)] | None = None
+    """The zone to steer by: `"steered"` for the system's zone that results from that steering, `"unsteered"` for its
+    zone without steering, or two shares of payroll. The default is `"unsteered"`, with a warning."""
     trend_year: Year = 2010
     """The year that each line's `trend_level` is for."""
     economy: Economy = Economy()

@@ -8,9 +8,11 @@ from pydantic import Field, model_validator
 from schemas.section import Rate, Section, Share
 from schemas.table import LINES, Table, column, year_column
 
+LAST_STATUTORY_YEAR = 2016
+
 
 class EqualisationSettings(Section):
-    """The statutory roll-forward. Each year of it takes the values in force in that year."""
+    """The roll-forward under the Finnish rules that ended in 2016. Each year takes the values then in force."""
 
     interest_rate: Rate = 0.03
     """Interest on the reserve. It was 3% from 2013, and between 3% and 6.25% before."""
@@ -76,7 +78,8 @@ class EqualisationReserves(StatutoryLimits):
     """Each company's equalisation reserve, rolled forward from the balance given for its first year."""
 
     payroll: float = column("Insured payroll", "currency", gt=0)
-    opening: float = column("Last year's reserve; in the first year, the balance given", "currency")
+    opening: float = column("Last year's reserve with any merged into it; or a first balance, as given", "currency")
+    merged_in: float = column("The part of the opening reserve that came from merged companies", "currency")
     interest: float = column("A year's interest on the opening reserve and half a year's on the result", "currency")
     result: float = column("Underwriting result added to the reserve", "currency")
     released: float = column("Taken out for being above the upper limit", "currency", ge=0)

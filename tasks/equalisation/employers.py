@@ -1,7 +1,7 @@
 """The comparisons of small and large employers that rest on their results: observed, or given as parameters."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 import polars as pl
@@ -11,7 +11,7 @@ from actuarial.equalisation.correlations import pairs
 from actuarial.equalisation.employers import decomposed, matrix_needs, multinormal_upper
 from actuarial.equalisation.statistics import sample_deviation, varies
 from engine.run import Run
-from engine.step import Argument, Figure, Outcome, Step
+from engine.step import Figure, Outcome, Step, rows
 from engine.wording import spans
 from schemas.equalisation.employers import (
     CLASSES,
@@ -40,11 +40,18 @@ ESTIMABLE = {"multinormal": CLASSES, "matrix": ("weights", "need_ratios")}  # wh
 add_company_table(EmployerClasses)
 
 
+class Evidence(TypedDict):
+    """What a comparison takes beside its own settings."""
+
+    observed: pl.DataFrame | None
+    correlations: ResultCorrelations | pl.DataFrame
+
+
 @model(SECTION, EmployerSettings)
 def steps(settings: EmployerSettings, run: Run) -> Iterator[Step]:
     if run.has(INPUT):
-        gives, first_year = [EqualisationClassResults, EqualisationNeedRatios], run.setting(f"{SECTION}.first_year")
-        yield Step(SECTION, class_results, gives=gives, classes=EmployerClasses, first_year=first_year)
+        gives, first_year = [EqualisationClassResults, EqualisationNeedRatios], run.assumed(EmployerSettings).first_year
+        yield Step(SECTION, class_results, gives=gives, classes=rows(EmployerClasses), first_year=first_year)
     elif not any(is_run(name, run) for name in (*ESTIMABLE, "tariff", "refund")):
         remedy = "Give employer_classes under [inputs], or the parameters of one of the comparisons."
         raise InputError(Problem("there is nothing to compare.", remedy, setting=SECTION))
@@ -53,15 +60,15 @@ def steps(settings: EmployerSettings, run: Run) -> Iterator[Step]:
 @model(f"{SECTION}.multinormal", MultinormalSettings, implied=True)
 def multinormal_steps(settings: MultinormalSettings, run: Run) -> Iterator[Step]:
     if is_run("multinormal", run):
-        yield Step(
-            f"{SECTION}.multinormal", multinormal, gives=[EqualisationNeedRatios], **_arguments("multinormal", run)
-        )
+        given, evidence = run.assumed(MultinormalSettings), _evidence("multinormal", settings, run)
+        yield Step(f"{SECTION}.multinormal", multinormal, gives=[EqualisationNeedRatios], settings=given, **evidence)
 
 
 @model(f"{SECTION}.matrix", MatrixSettings, implied=True)
 def matrix_steps(settings: MatrixSettings, run: Run) -> Iterator[Step]:
     if is_run("matrix", run):
-        yield Step(f"{SECTION}.matrix", matrix, gives=[EqualisationNeedRatios], **_arguments("matrix", run))
+        given, evidence = run.assumed(MatrixSettings), _evidence("matrix", settings, run)
+        yield Step(f"{SECTION}.matrix", matrix, gives=[EqualisationNeedRatios], settings=given, **evidence)
 
 
 def is_run(name: str, run: Run) -> bool:
@@ -71,17 +78,16 @@ def is_run(name: str, run: Run) -> bool:
     return run.has(f"{SECTION}.{name}")
 
 
-def _arguments(name: str, run: Run) -> dict[str, Argument]:
-    settings, correlations = run.setting(f"{SECTION}.{name}"), run.setting(f"{SECTION}.correlations")
-    absent = [key for key in ESTIMABLE[name] if getattr(settings.value, key) is None]
+def _evidence(name: str, settings: MultinormalSettings | MatrixSettings, run: Run) -> Evidence:
+    absent = [key for key in ESTIMABLE[name] if getattr(settings, key) is None]
     if absent and not run.has(INPUT):
         remedy = "Add it, or give employer_classes under [inputs] to estimate it from."
         raise InputError(Problem("it is missing.", remedy, setting=f"{SECTION}.{name}.{key}") for key in absent)
-    return {
-        "settings": settings,
-        "observed": EqualisationClassResults if absent else None,
-        "correlations": correlations if correlations.value else EqualisationCorrelations,
-    }
+    given = run.assumed(EmployerSettings).correlations if run.section(EmployerSettings).correlations else None
+    return Evidence(
+        observed=rows(EqualisationClassResults) if absent else None,
+        correlations=rows(EqualisationCorrelations) if given is None else given,
+    )
 
 
 def class_results(classes: pl.DataFrame, first_year: int | None) -> Outcome:

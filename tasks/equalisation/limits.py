@@ -1,4 +1,4 @@
-"""What the steps of the risk models share: rows of `equalisation_limits`, their figures, and narrow settings."""
+"""What the steps of the risk models share: rows of `equalisation_limits`, and their figures."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,13 +7,11 @@ import polars as pl
 
 from actuarial.arrays import Floats
 from actuarial.equalisation.correlations import correlation_matrix, is_possible, pairs
-from engine.run import Run
+from actuarial.equalisation.limits import Coverage
 from engine.step import Figure
-from schemas.equalisation.limits import EqualisationLimits
+from schemas.equalisation.limits import EqualisationLimits, ZoneLevels
 from schemas.problems import InputError, Problem
-from schemas.settings import Assumed
 
-COVERAGE = ("confidence", "below_zone", "above_zone")
 _BOUNDS = {
     "lower": "Lower limit",
     "zone_lower": "Lower edge of the zone",
@@ -22,9 +20,8 @@ _BOUNDS = {
 }
 
 
-def each_of(run: Run, section: str, *names: str) -> dict[str, Assumed]:
-    """Some settings of a section, as arguments of a step under their own names."""
-    return {name: run.setting(f"{section}.{name}") for name in names}
+def coverage_of(levels: ZoneLevels) -> Coverage:
+    return Coverage(levels.confidence, levels.below_zone, levels.above_zone)
 
 
 def limits_table(rows: Sequence[dict[str, Any]]) -> pl.DataFrame:

@@ -7,14 +7,14 @@ import polars as pl
 from actuarial.arrays import total
 from actuarial.equalisation.merged_buffers import joint_need, neutral_bonus_rate
 from engine.run import Run
-from engine.step import Figure, Outcome, Step
+from engine.step import Figure, Outcome, Step, rows
 from schemas.equalisation.insurers import Insurers
 from schemas.equalisation.merged_buffers import MergedBufferSettings
-from schemas.equalisation.simulation import EqualisationDistribution
+from schemas.equalisation.simulation import EqualisationDistribution, SimulationSettings
 from schemas.equalisation.statutory import EqualisationReserves
 from schemas.problems import InputError, Problem
 from tasks.catalogue import model
-from tasks.equalisation.limits import each_of
+from tasks.equalisation.history import Panel
 from tasks.equalisation.parameters import SECTION as SIMULATION
 from tasks.equalisation.positions import closing_reserves
 
@@ -23,21 +23,43 @@ SECTION = "equalisation.merged_buffers"
 
 @model(SECTION, MergedBufferSettings)
 def steps(settings: MergedBufferSettings, run: Run) -> Iterator[Step]:
-    name, risks = f"{SECTION}.need", each_of(run, SECTION, "investment_need", "correlation")
-    if settings.underwriting_need is not None:
-        yield Step(name, merged_need, gives=[], **each_of(run, SECTION, "underwriting_need"), **risks)
-    elif run.has(SIMULATION):
-        simulated = {"distribution": EqualisationDistribution, "insurers": Insurers}
-        yield Step(name, merged_simulated_need, gives=[], **simulated, **each_of(run, SIMULATION, "need"), **risks)
-    else:
+    buffers, simulated = run.assumed(MergedBufferSettings), settings.underwriting_need is None
+    if simulated and not run.has(SIMULATION):
         remedy = f"Add it, or add an [{SIMULATION}] section to take it from."
         raise InputError(Problem("it is missing.", remedy, setting=f"{SECTION}.underwriting_need"))
-    terms = each_of(run, SECTION, "solvency_capital", "bonus_rate")
-    yield Step(f"{SECTION}.bonuses", merged_bonus_rate, gives=[], reserves=EqualisationReserves, **terms)
+    yield Step(
+        f"{SECTION}.need",
+        merged_need,
+        gives=[],
+        underwriting_need=buffers.underwriting_need,
+        investment_need=buffers.investment_need,
+        correlation=buffers.correlation,
+        distribution=rows(EqualisationDistribution) if simulated else None,
+        insurers=rows(Insurers) if simulated else None,
+        need=run.assumed(SimulationSettings).need if simulated else None,
+    )
+    yield Step(
+        f"{SECTION}.bonuses",
+        merged_bonus_rate,
+        gives=[],
+        reserves=rows(EqualisationReserves),
+        solvency_capital=buffers.solvency_capital,
+        bonus_rate=buffers.bonus_rate,
+    )
 
 
-def merged_need(underwriting_need: float, investment_need: float, correlation: float) -> Outcome:
+def merged_need(
+    underwriting_need: float | None,
+    investment_need: float,
+    correlation: float,
+    distribution: pl.DataFrame | None,
+    insurers: pl.DataFrame | None,
+    need: list[float] | None,
+) -> Outcome:
     """Finds the one buffer that covers both underwriting and investment risk."""
+    if underwriting_need is None:
+        assert need and distribution is not None and insurers is not None, "the simulation gives what is not given"
+        underwriting_need = distribution.filter(probability=need[-1])["company"].item() * Panel(insurers).payroll[-1]
     joint = joint_need(underwriting_need, investment_need, correlation)
     freed = underwriting_need + investment_need - joint
     figures = [
@@ -45,15 +67,6 @@ def merged_need(underwriting_need: float, investment_need: float, correlation: f
         Figure("equalisation_freed_capital", freed, "currency", "Capital freed by merging the two buffers"),
     ]
     return Outcome({}, figures, notes=[f"Underwriting risk alone needs {underwriting_need:,.0f}."])
-
-
-def merged_simulated_need(
-    distribution: pl.DataFrame, insurers: pl.DataFrame, need: list[float], investment_need: float, correlation: float
-) -> Outcome:
-    """Finds the one buffer that covers both investment risk and the upper end of the companies' simulated need."""
-    payroll = total(insurers.filter(pl.col("year") == pl.max("year")).sort("company")["payroll"])
-    share = distribution.filter(probability=need[-1])["company"].item()
-    return merged_need(share * payroll, investment_need, correlation)
 
 
 def merged_bonus_rate(reserves: pl.DataFrame, solvency_capital: float, bonus_rate: float) -> Outcome:

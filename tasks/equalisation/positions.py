@@ -1,23 +1,11 @@
 """Each company's reserve beside the statutory and the risk-based limits."""
 
-from collections.abc import Iterator
-
 import polars as pl
 
-from engine.run import Run
-from engine.step import Outcome, Step
-from schemas.equalisation.limits import RISK_MODELS, EqualisationLimits, EqualisationPositions
-from schemas.equalisation.statutory import EqualisationReserves
+from engine.step import Outcome
+from schemas.equalisation.limits import EqualisationPositions
 
 ROUNDING = 1e-12  # of payroll: a reserve that was topped up or released to a limit is on it
-
-
-def position_steps(run: Run) -> Iterator[Step]:
-    if any(run.has(f"equalisation.{name}") for name in RISK_MODELS):
-        gives = [EqualisationPositions]
-        yield Step(
-            "equalisation.positions", positions, gives=gives, reserves=EqualisationReserves, limits=EqualisationLimits
-        )
 
 
 def closing_reserves(reserves: pl.DataFrame) -> pl.DataFrame:

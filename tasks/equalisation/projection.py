@@ -1,45 +1,58 @@
 """The simulation as the steps run it: from the parameters and the insurers' last two years to paths of the reserve."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple
 
 import polars as pl
 
 from actuarial.arrays import Floats
 from actuarial.equalisation.limits import Coverage
-from actuarial.equalisation.reserve_paths import steered_ratios, unsteered_zone
+from actuarial.equalisation.reserve_paths import settled_zone, steered_ratios, zone_of
 from actuarial.equalisation.simulation import Autoregression, ClaimsLine, Model, OldAge, Paths, simulate
+from actuarial.errors import ModelError
 from schemas.equalisation.limits import RISK_LINES
+from schemas.equalisation.simulation import SteeringZone
 from tasks.equalisation.history import Panel, need_years
 from tasks.equalisation.limits import checked_correlations
 from tasks.equalisation.parameters import SECTION, under
 
-RUN_SETTINGS = ("years", "scenarios", "seed", "interest_rate")
+
+class Size(NamedTuple):
+    """How the simulation is run."""
+
+    interest_rate: float
+    years: int
+    scenarios: int
+    seed: int
 
 
 @dataclass(frozen=True)
 class Projection:
+    """A model's paths. Those of any two models of one size have the same random numbers."""
+
     model: Model
-    years: int
-    scenarios: int
-    seed: int
-    interest_rate: float
+    size: Size
 
     @cached_property
     def paths(self) -> Paths:
-        return simulate(self.model, self.interest_rate, self.years, self.scenarios, self.seed)
+        return simulate(self.model, *self.size)
 
-    def steered(self, steering: float, zone: list[float] | None, lower: float, coverage: dict[str, float]) -> Floats:
-        """T/S steered by the given zone, or else by the one that `lower` and `coverage` give without steering."""
+    def steered(self, steering: float, zone: SteeringZone | None, lower: float, coverage: Coverage | None) -> Floats:
+        """T/S steered by the given zone, or else by one that `lower` and `coverage` give."""
         if not steering:
             return self.paths.ratios
-        floor, ceiling = zone or unsteered_zone(self.paths.ratios, lower, Coverage(**coverage))
-        return steered_ratios(self.paths, self.interest_rate, steering, (floor, ceiling))
-
-    def of(self, model: Model) -> Self:
-        """Another model on the same random numbers."""
-        return replace(self, model=model)
+        if isinstance(zone, list):
+            return steered_ratios(self.paths, self.size.interest_rate, steering, (zone[0], zone[1]))
+        assert coverage, "it is passed wherever the zone is not given"
+        if zone != "steered":
+            return self.steered(steering, [*zone_of(self.paths.ratios, lower, coverage)], lower, None)
+        if settled := settled_zone(self.paths, self.size.interest_rate, steering, lower, coverage):
+            return self.steered(steering, [*settled], lower, None)
+        raise ModelError(
+            f"with steering of {steering:g}, no zone results from steering by itself.",
+            "Give steering_zone as two shares of payroll, or simulate fewer years.",
+        )
 
 
 def last_two_years(insurers: pl.DataFrame) -> Panel:
@@ -65,5 +78,5 @@ def starting_model(parameters: pl.DataFrame, insurers: pl.DataFrame) -> Model:
         Autoregression(*(values[f"economy.{rate}_{name}"] for name in Autoregression._fields))
         for rate in ("inflation", "real_wages")
     )
-    growth, year, payroll = values["economy.workforce_growth"], int(panel.years[-1]), float(panel.payroll[-1].sum())
+    growth, year, payroll = values["economy.workforce_growth"], int(panel.years[-1]), float(panel.payroll[-1])
     return Model(inflation, real_wages, growth, lines, correlations, year, payroll, claims)

@@ -1,7 +1,7 @@
 """The simulation model: the fan of the reserve, and the limits, distribution and need that follow from it."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import polars as pl
@@ -11,7 +11,7 @@ from actuarial.equalisation import sampling
 from actuarial.equalisation.limits import Coverage, risk_limits
 from actuarial.equalisation.reserve_paths import one_year_fall
 from engine.run import Run
-from engine.step import Argument, Figure, Outcome, Part, Step
+from engine.step import Caution, Figure, Outcome, Step, rows
 from schemas.equalisation.insurers import Insurers
 from schemas.equalisation.limits import EqualisationLimits
 from schemas.equalisation.parameters import EqualisationParameters
@@ -24,93 +24,120 @@ from schemas.equalisation.simulation import (
     EqualisationSimulatedLines,
     EqualisationSpread,
     SimulationSettings,
+    SteeringZone,
 )
 from schemas.problems import InputError, Problem
 from tasks.catalogue import model
 from tasks.equalisation import finite_horizon
-from tasks.equalisation.cautions import cautions
-from tasks.equalisation.limits import COVERAGE, each_of, limit_figures, limits_table
+from tasks.equalisation.cautions import cautions, unsteered_aim
+from tasks.equalisation.limits import coverage_of, limit_figures, limits_table
 from tasks.equalisation.parameters import SECTION, parameter_step
-from tasks.equalisation.projection import RUN_SETTINGS, Projection, starting_model
+from tasks.equalisation.projection import Projection, Size, starting_model
+
+
+class Start(TypedDict):
+    """The arguments from which the paths are simulated."""
+
+    parameters: pl.DataFrame
+    insurers: pl.DataFrame
+    size: Size
+
+
+class Scale(TypedDict):
+    """The arguments of `scale_of`."""
+
+    company_scale: float | str
+    horizon: pl.DataFrame | None
 
 
 @model(SECTION, SimulationSettings)
 def steps(settings: SimulationSettings, run: Run) -> Iterator[Step]:
+    simulation, start, scale = run.assumed(SimulationSettings), start_of(run), scale_from(run)
     yield parameter_step(settings, run)
-    start, scale = projection_arguments(run), scale_arguments(settings, run)
-    lower: dict[str, Argument] = {**each_of(run, SECTION, "lower_limit"), **each_of(run, SECTION, *COVERAGE)}
-    if settings.lower_limit == "one_year_fall":
-        lower["fall"] = EqualisationFall
-        ruin = each_of(run, SECTION, "ruin_probability")
-        yield Step(f"{SECTION}.fall", worst_fall, gives=[EqualisationFall], **start, **ruin)
-
-    steering: dict[str, Argument] = {**each_of(run, SECTION, "steering")}
-    if settings.steering:
-        steering |= each_of(run, SECTION, "steering_zone") if settings.steering_zone else lower
-    gives = [EqualisationFan, EqualisationSpread, EqualisationSimulatedLines]
-    yield Step(SECTION, simulated_reserve, gives=gives, **start, **steering)
-
-    system = Part(EqualisationLimits, f"{SECTION}.system")
-    yield Step(f"{SECTION}.system", system_limits, gives=[EqualisationLimits], spread=EqualisationSpread, **lower)
-    yield Step(f"{SECTION}.company", company_limits, gives=[EqualisationLimits], system=system, **scale)
-    points = each_of(run, SECTION, "ruin_probability", "need")
+    fall = rows(EqualisationFall) if settings.lower_limit == "one_year_fall" else None
+    if fall is not None:
+        ruin = simulation.ruin_probability
+        yield Step(f"{SECTION}.fall", worst_fall, gives=[EqualisationFall], ruin_probability=ruin, **start)
+    finds_zone = settings.steering and not isinstance(settings.steering_zone, list)
     yield Step(
-        f"{SECTION}.need", distribution, gives=[EqualisationDistribution], fan=EqualisationFan, **points, **scale
+        SECTION,
+        simulated_reserve,
+        gives=[EqualisationFan, EqualisationSpread, EqualisationSimulatedLines],
+        steering=simulation.steering,
+        steering_zone=simulation.steering_zone if settings.steering else None,
+        fall=fall if finds_zone else None,
+        coverage=coverage_of(simulation) if finds_zone else None,
+        **start,
+    )
+    yield Step(
+        f"{SECTION}.system",
+        system_limits,
+        gives=[EqualisationLimits],
+        spread=rows(EqualisationSpread),
+        lower_limit=simulation.lower_limit,
+        fall=fall,
+        coverage=coverage_of(simulation),
+    )
+    system = rows(EqualisationLimits, f"{SECTION}.system")
+    yield Step(f"{SECTION}.company", company_limits, gives=[EqualisationLimits], system=system, **scale)
+    yield Step(
+        f"{SECTION}.need",
+        distribution,
+        gives=[EqualisationDistribution],
+        fan=rows(EqualisationFan),
+        ruin_probability=simulation.ruin_probability,
+        need=simulation.need,
+        **scale,
     )
 
 
-def projection_arguments(run: Run) -> dict[str, Argument]:
-    return {"parameters": EqualisationParameters, "insurers": Insurers, **each_of(run, SECTION, *RUN_SETTINGS)}
+def start_of(run: Run) -> Start:
+    simulation = run.assumed(SimulationSettings)
+    size = Size(simulation.interest_rate, simulation.years, simulation.scenarios, simulation.seed)
+    return Start(parameters=rows(EqualisationParameters), insurers=rows(Insurers), size=size)
 
 
-def scale_arguments(settings: SimulationSettings, run: Run) -> dict[str, Argument]:
-    """The arguments of `scale_of`."""
-    arguments: dict[str, Argument] = {**each_of(run, SECTION, "company_scale")}
-    if settings.company_scale == "finite_horizon":
-        if not run.has(finite_horizon.SECTION):
-            remedy = f"Add a [{finite_horizon.SECTION}] section, or give a number."
-            raise InputError(
-                Problem("the finite-horizon model is not run.", remedy, setting=f"{SECTION}.company_scale")
-            )
-        arguments["horizon"] = Part(EqualisationLimits, finite_horizon.SECTION)
-    return arguments
+def scale_from(run: Run) -> Scale:
+    estimated = run.section(SimulationSettings).company_scale == "finite_horizon"
+    if estimated and not run.has(finite_horizon.SECTION):
+        remedy = f"Add a [{finite_horizon.SECTION}] section, or give a number."
+        raise InputError(Problem("the finite-horizon model is not run.", remedy, setting=f"{SECTION}.company_scale"))
+    horizon = rows(EqualisationLimits, finite_horizon.SECTION) if estimated else None
+    return Scale(company_scale=run.assumed(SimulationSettings).company_scale, horizon=horizon)
 
 
 def scale_of(company_scale: float | str, horizon: pl.DataFrame | None) -> float:
     return float(company_scale) if horizon is None else finite_horizon.implied_scale(horizon)
 
 
-def worst_fall(parameters: pl.DataFrame, insurers: pl.DataFrame, ruin_probability: float, **size: Any) -> Outcome:
+def worst_fall(parameters: pl.DataFrame, insurers: pl.DataFrame, size: Size, ruin_probability: float) -> Outcome:
     """Finds the worst one-year fall of the reserve over payroll, without steering."""
-    fall = one_year_fall(Projection(starting_model(parameters, insurers), **size).paths.ratios, ruin_probability)
+    start = starting_model(parameters, insurers)
+    fall = one_year_fall(Projection(start, size).paths.ratios, ruin_probability)
     table = pl.DataFrame([(ruin_probability, *fall)], schema=EqualisationFall.types(), orient="row")
-    warnings = ["The simulated lower limit is negative: the reserve rises even in a bad year."] * (fall.value < 0)
-    return Outcome({EqualisationFall: table}, warnings=warnings)
+    text = 'The simulated lower limit is negative: the reserve rises even in a bad year. Set lower_limit = "zero".'
+    return Outcome({EqualisationFall: table}, warnings=[Caution(text, fall.value * start.payroll)] * (fall.value < 0))
 
 
-def _lower(lower_limit: str, fall: pl.DataFrame | None) -> tuple[float, float]:
+def _lower(fall: pl.DataFrame | None) -> tuple[float, float]:
     """The system's lower limit, and its error."""
-    return (0.0, 0.0) if lower_limit == "zero" or fall is None else (fall["fall"].item(), fall["standard_error"].item())
+    return (0.0, 0.0) if fall is None else (fall["fall"].item(), fall["standard_error"].item())
 
 
 def simulated_reserve(
     parameters: pl.DataFrame,
     insurers: pl.DataFrame,
-    years: int,
-    scenarios: int,
-    seed: int,
-    interest_rate: float,
-    steering: float,
-    steering_zone: list[float] | None = None,
-    lower_limit: str = "zero",
+    size: Size,
+    steering: float = 0,
+    steering_zone: SteeringZone | None = None,
     fall: pl.DataFrame | None = None,
-    **coverage: float,
+    coverage: Coverage | None = None,
 ) -> Outcome:
     """Simulates payroll, claims, premiums and the reserve of all companies together."""
-    start = starting_model(parameters, insurers)
-    projection = Projection(start, years, scenarios, seed, interest_rate)
-    ratios = projection.steered(steering, steering_zone, _lower(lower_limit, fall)[0], coverage)
-    calendar, paths = start.year + np.arange(years + 1), projection.paths
+    start, (lower, _) = starting_model(parameters, insurers), _lower(fall)
+    projection = Projection(start, size)
+    ratios = projection.steered(steering, steering_zone, lower, coverage)
+    calendar, paths = start.year + np.arange(size.years + 1), projection.paths
     lines = from_grid(
         {"year": calendar[1:], "line": list(start.lines)},
         mean=paths.line_mean,
@@ -118,6 +145,9 @@ def simulated_reserve(
         negative_claims=paths.negative_claims,
     )
     fan, spread = _fan_and_spread(ratios, calendar.tolist())
+    warnings = list(cautions(start, parameters, insurers, lines, spread["deviation"][-1]))
+    if coverage and steering_zone is None:
+        warnings.append(unsteered_aim("The equalisation simulation", projection, steering, lower, coverage))
     what = f"Deviation of the simulated reserve in {calendar[-1]}, all companies"
     return Outcome(
         {EqualisationFan: fan, EqualisationSpread: spread, EqualisationSimulatedLines: lines},
@@ -125,7 +155,7 @@ def simulated_reserve(
         notes=[
             f"It starts from a payroll of {start.payroll:,.0f} in {start.year}, and a reserve of {ratios[0, 0]:.2%}."
         ],
-        warnings=list(cautions(start, parameters, insurers, lines)),
+        warnings=warnings,
     )
 
 
@@ -147,19 +177,18 @@ def _fan_and_spread(ratios: Floats, years: list[int]) -> tuple[pl.DataFrame, pl.
     return fan, spread
 
 
-def system_limits(
-    spread: pl.DataFrame, lower_limit: str, fall: pl.DataFrame | None = None, **coverage: float
-) -> Outcome:
+def system_limits(spread: pl.DataFrame, lower_limit: str, fall: pl.DataFrame | None, coverage: Coverage) -> Outcome:
     """Sets the limits and the zone of all companies together from the spread of the last simulated year."""
-    (lower, lower_error), (deviation, error) = _lower(lower_limit, fall), spread["deviation", "deviation_error"].row(-1)
-    values = {**risk_limits(lower, deviation, Coverage(**coverage))._asdict(), "deviation": deviation}
+    (lower, lower_error), (deviation, error) = _lower(fall), spread["deviation", "deviation_error"].row(-1)
+    values = {**risk_limits(lower, deviation, coverage)._asdict(), "deviation": deviation}
     # Each bound is the lower limit plus a multiple of σ, so the same formula bounds its error.
-    errors = {**risk_limits(lower_error, error, Coverage(**coverage))._asdict(), "deviation": error}
+    errors = {**risk_limits(lower_error, error, coverage)._asdict(), "deviation": error}
     row = {"model": "simulation", "level": "system", **values, **{f"{name}_error": e for name, e in errors.items()}}
-    return Outcome({EqualisationLimits: limits_table([row])})
+    note = f"The lower limit is {'zero' if lower_limit == 'zero' else 'the worst fall of the reserve in one year'}."
+    return Outcome({EqualisationLimits: limits_table([row])}, notes=[note])
 
 
-def company_limits(system: pl.DataFrame, company_scale: float | str, horizon: pl.DataFrame | None = None) -> Outcome:
+def company_limits(system: pl.DataFrame, company_scale: float | str, horizon: pl.DataFrame | None) -> Outcome:
     """Scales the simulated limits from all companies together to a single one."""
     scale = scale_of(company_scale, horizon)
     table = system.with_columns(pl.col(pl.Float64) * scale, level=pl.lit("company"))
@@ -171,7 +200,7 @@ def distribution(
     ruin_probability: float,
     need: list[float],
     company_scale: float | str,
-    horizon: pl.DataFrame | None = None,
+    horizon: pl.DataFrame | None,
 ) -> Outcome:
     """Shifts the last year's distribution to be zero at the ruin probability, and reads the need from it."""
     shown = sorted({*DISTRIBUTION_PROBABILITIES, ruin_probability, *need})

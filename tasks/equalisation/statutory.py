@@ -1,5 +1,6 @@
-"""The statutory equalisation reserve, its limits and its target zone."""
+"""The equalisation reserve, its limits and its target zone, under the statutory rules that ended in 2016."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,12 +8,20 @@ import numpy as np
 import polars as pl
 
 from actuarial.arrays import sum_by, total
-from actuarial.equalisation.statutory import Limits, YearOfBusiness, on_payroll, roll_forward, statutory_limits
+from actuarial.equalisation.statutory import (
+    Limits,
+    Movement,
+    YearOfBusiness,
+    on_payroll,
+    roll_forward,
+    statutory_limits,
+)
 from engine.run import Run
-from engine.step import Figure, Outcome, Step
-from engine.wording import spans
-from schemas.equalisation.insurers import Insurers
+from engine.step import Figure, Outcome, Step, rows
+from schemas.equalisation.insurers import FOUNDED, ITS_LAST_YEAR, Insurers
+from schemas.equalisation.limits import RISK_MODELS, EqualisationLimits, EqualisationPositions
 from schemas.equalisation.statutory import (
+    LAST_STATUTORY_YEAR,
     EqualisationLines,
     EqualisationReserves,
     EqualisationSettings,
@@ -24,11 +33,11 @@ from schemas.equalisation.statutory import (
 from schemas.problems import InputError, Problem
 from schemas.settings import History
 from tasks.catalogue import model
-from tasks.equalisation.positions import position_steps
+from tasks.equalisation.positions import positions
+from tasks.equalisation.reserve_cautions import default_interest, reserve_cautions
 from tasks.ingest.company_tables import add_company_table
 
-FIRST_YEAR_OF_DEFAULT_INTEREST = 2013
-FLOWS = ("opening", "interest", "result", "released", "topped_up", "reserve", "to_bonuses")
+FLOWS = [name for name in Movement._fields if name != "release_withheld"]
 
 add_company_table(Insurers)
 
@@ -39,26 +48,26 @@ def reserve_steps(settings: EqualisationSettings, run: Run) -> Iterator[Step]:
         "equalisation",
         equalisation_reserves,
         gives=[EqualisationReserves, EqualisationLines],
-        insurers=Insurers,
-        limits=StatutoryLimits,
+        insurers=rows(Insurers),
+        limits=rows(StatutoryLimits),
         rules=run.history(EqualisationSettings),
         year=run.year,
     )
-    yield from position_steps(run)
+    if any(run.has(f"equalisation.{name}") for name in RISK_MODELS):
+        reserves, limits = rows(EqualisationReserves), rows(EqualisationLimits)
+        yield Step("equalisation.positions", positions, gives=[EqualisationPositions], reserves=reserves, limits=limits)
 
 
 @model("equalisation.statutory_limits", StatutoryLimitSettings, implied=True)
 def limit_steps(settings: StatutoryLimitSettings, run: Run) -> Iterator[Step]:
-    key = "equalisation.statutory_limits"
-    yield Step(
-        key, limits_by_year, gives=[StatutoryLimits], insurers=Insurers, rates=run.history(StatutoryLimitSettings)
-    )
+    name, rates = "equalisation.statutory_limits", run.history(StatutoryLimitSettings)
+    yield Step(name, limits_by_year, gives=[StatutoryLimits], insurers=rows(Insurers), rates=rates)
 
 
 @model("equalisation.target_zone", TargetZoneSettings, implied=True)
 def zone_steps(settings: TargetZoneSettings, run: Run) -> Iterator[Step]:
-    key = "equalisation.target_zone"
-    yield Step(key, target_zone, gives=[EqualisationZone], insurers=Insurers, rates=run.history(TargetZoneSettings))
+    name, rates = "equalisation.target_zone", run.history(TargetZoneSettings)
+    yield Step(name, target_zone, gives=[EqualisationZone], insurers=rows(Insurers), rates=rates)
 
 
 def limits_by_year(insurers: pl.DataFrame, rates: History[StatutoryLimitSettings]) -> Outcome:
@@ -93,38 +102,57 @@ def equalisation_reserves(
 ) -> Outcome:
     """Rolls each company's equalisation reserve forward, with its releases and top-ups."""
     lines = Insurers.lines(insurers.columns)
-    history = insurers.join(limits, on=Insurers.key()).sort(Insurers.key())
-    totals, by_line, warnings = [], [], _data_warnings(history, lines, year)
-    for company in history.partition_by("company", maintain_order=True):
-        first, *later = rows = company.to_dicts()
+    balances = [pl.col(f"reserve_{line}") for line in lines]
+    history = Insurers.complete(insurers).join(limits, on=Insurers.key())
+    history = history.with_columns(
+        given=pl.when(pl.any_horizontal(each.is_not_null() for each in balances)).then(pl.sum_horizontal(balances)),
+        is_new=FOUNDED & pl.all_horizontal(each.fill_null(0) == 0 for each in balances),
+    )
+    moved: list[tuple[dict[str, Any], Movement]] = []
+    absorbed: dict[tuple[str, int], list[Movement]] = defaultdict(list)
+    # A company ends before its successor does, so in this order its reserve is ready to be taken over.
+    for company in history.sort(ITS_LAST_YEAR, *Insurers.key()).partition_by("company", maintain_order=True):
+        first, *later = years = company.to_dicts()
         movements = roll_forward(
-            np.array([first[f"reserve_{line}"] for line in lines]),
+            np.array([first[f"reserve_{line}"] or 0.0 for line in lines]),
             Limits(first["lower_limit"], first["upper_limit"]),
-            [_year_of_business(row, lines, rules[row["year"]]) for row in later],
+            [
+                _year_of_business(row, lines, rules[row["year"]], absorbed[row["company"], row["year"]])
+                for row in (years if first["is_new"] else later)
+            ],
             releasable=np.array(lines) != "old_age",
         )
-        for row, movement in zip(rows, movements, strict=True):
-            flows = {name: getattr(movement, name) for name in FLOWS}
-            totals.append({**row, **{name: amounts.sum() for name, amounts in flows.items()}})
-            by_line.append(pl.DataFrame({"company": row["company"], "year": row["year"], "line": lines, **flows}))
-            if movement.release_withheld:
-                warnings.append(
-                    f"{row['company']} is above its upper limit in {row['year']}, but nothing is released: "
-                    "no line other than old age has a positive balance."
-                )
-    rolled = set(history.filter(~pl.col("company").is_first_distinct())["year"])
-    early = [each for each in rolled if each < FIRST_YEAR_OF_DEFAULT_INTEREST]
-    if assumed := [each for each in early if "interest_rate" not in rules[each].model_fields_set]:
-        warnings.append(
-            f"The equalisation reserve earns the default 3% in {spans(assumed)}, when the statutory rate was between "
-            "3% and 6.25%. Give equalisation.interest_rate as a dated history."
-        )
-    table = pl.DataFrame(totals, schema=EqualisationReserves.types())
-    figures = _closing_figures(table, reserve="Equalisation reserve", released="Release", topped_up="Top-up")
-    return Outcome({EqualisationReserves: table, EqualisationLines: pl.concat(by_line)}, figures, warnings=warnings)
+        moved += zip(years, list(movements)[-len(years) :], strict=True)
+        if successor := years[-1]["merged_into"]:
+            absorbed[successor, years[-1]["year"] + 1].append(moved[-1][1])
+
+    moved.sort(key=lambda each: (each[0]["company"], each[0]["year"]))
+    flows = {name: np.array([getattr(movement, name) for _, movement in moved]) for name in FLOWS}
+    table = history.sort(Insurers.key()).with_columns(
+        **{name: amounts.sum(axis=1) for name, amounts in flows.items()},
+        release_withheld=pl.Series([movement.release_withheld for _, movement in moved]),
+    )
+    by_line = table.select(Insurers.key()).join(pl.DataFrame({"line": lines}), how="cross", maintain_order="left_right")
+    by_line = by_line.with_columns(**{name: amounts.ravel() for name, amounts in flows.items()})
+    rolled = table.filter(pl.col("is_new") | ~pl.col("company").is_first_distinct())
+    notes = [
+        f"The statutory rules ended on 31 December {LAST_STATUTORY_YEAR}. "
+        "The figures of later years are those that they would have given."
+    ]
+    return Outcome(
+        {EqualisationReserves: table, EqualisationLines: by_line},
+        _closing_figures(table, reserve="Equalisation reserve", released="Release", topped_up="Top-up"),
+        notes if max(table["year"]) > LAST_STATUTORY_YEAR else [],
+        [
+            *reserve_cautions(table, year),
+            *default_interest("The equalisation reserve", rolled.select("year", "opening"), rules),
+        ],
+    )
 
 
-def _year_of_business(row: dict[str, Any], lines: list[str], rules: EqualisationSettings) -> YearOfBusiness:
+def _year_of_business(
+    row: dict[str, Any], lines: list[str], rules: EqualisationSettings, absorbed: list[Movement]
+) -> YearOfBusiness:
     shares: dict[str, float] = {line: share for line, share in (rules.release_shares or {}).items() if share}
     if unknown := sorted(shares.keys() - set(lines)):
         message = f"the insurers have no {unknown[0]} line to release from."
@@ -137,32 +165,16 @@ def _year_of_business(row: dict[str, Any], lines: list[str], rules: Equalisation
         interest_rate=rules.interest_rate,
         release_years=rules.release_years,
         release_shares=np.array([shares.get(line, 0.0) for line in lines]) if shares else None,
+        absorbed=absorbed,
     )
-
-
-def _data_warnings(history: pl.DataFrame, lines: list[str], year: int) -> list[str]:
-    last_year, company, warnings = max(history["year"]), pl.col("company"), []
-    balances = [pl.col(f"reserve_{line}") for line in lines]
-    if last_year < year:
-        warnings.append(
-            f"The insurers' statistics end in {last_year}: the equalisation figures are of that year, not {year}."
-        )
-    for name, left in history.filter(company.is_last_distinct(), pl.col("year") < last_year)["company", "year"].rows():
-        warnings.append(f"{name} has no rows after {left}, so its equalisation reserve is not in the key figures.")
-    above = pl.sum_horizontal(balances) > pl.col("upper_limit")
-    for name, first in history.filter(company.is_first_distinct(), above)["company", "year"].rows():
-        warnings.append(f"{name} starts above its upper limit; {first} is taken as its first year above it.")
-    given = pl.any_horizontal(balance.is_not_null() for balance in balances)
-    for name in history.filter(~company.is_first_distinct(), given)["company"].unique(maintain_order=True):
-        warnings.append(f"{name} has reserves after its first row. They are not used: the reserve is rolled forward.")
-    return warnings
 
 
 def _closing_figures(table: pl.DataFrame, **columns: str) -> list[Figure]:
     """The columns' totals in the table's last year."""
     year = max(table["year"])
     closing = table.filter(pl.col("year") == year)
+    whose = f"all companies, {year}" + ", under the rules repealed in 2017" * (year > LAST_STATUTORY_YEAR)
     return [
-        Figure(f"equalisation_{name}", total(closing[name]), "currency", f"{what}, all companies, {year}")
+        Figure(f"equalisation_{name}", total(closing[name]), "currency", f"{what}, {whose}")
         for name, what in columns.items()
     ]

@@ -15,7 +15,7 @@ KEY = f"{SECTION}.tariff"
 
 @model(KEY, TariffSettings)
 def steps(settings: TariffSettings, run: Run) -> Iterator[Step]:
-    yield Step(KEY, tariff_against_classes, gives=[EqualisationNeedRatios], settings=run.setting(KEY))
+    yield Step(KEY, tariff_against_classes, gives=[EqualisationNeedRatios], settings=run.assumed(TariffSettings))
 
 
 def tariff_against_classes(settings: TariffSettings) -> Outcome:

@@ -58,7 +58,8 @@ def test_a_company_that_has_left_is_named_and_not_counted(project):
     insurers = history((10, 40), (0, 0)) + "\nB,2013,1000,600,0,0,20,20"
     result = project.settings(NO_INTEREST, insurers=insurers).run(2014)
     assert project.figure("equalisation_reserve") == 50
-    assert result.warnings == ["B has no rows after 2013, so its equalisation reserve is not in the key figures."]
+    (warning,) = result.warnings
+    assert warning.startswith("B has no rows after 2013") and "merged_into" in warning
 
 
 def test_gaps_and_missing_balances_are_refused(project):
@@ -69,3 +70,54 @@ def test_gaps_and_missing_balances_are_refused(project):
         'insurers.csv, line 3, column "modified_payroll"',
         'insurers.csv, line 3, column "year"',
     ]
+
+
+MERGERS = (
+    HEADER.replace("\n", ",merged_into,founded\n")
+    + """\
+Z,2013,1000,600,0,0,10,100,,
+Z,2014,1000,600,0,0,,,M,
+M,2013,1000,600,0,0,5,15,,
+M,2014,1000,600,0,0,,,,
+M,2015,2000,1200,1,2,,,A,
+B,2015,1000,600,0,0,20,0,A,
+A,2016,3000,1800,0,-4,,,,2016
+N,2016,1000,600,2,-3,,,,2016
+"""
+)
+
+
+def test_reserves_pass_along_a_chain_of_mergers_and_a_new_company_has_its_first_year(project):
+    result = project.settings(NO_INTEREST, insurers=MERGERS).run(2016)
+    table = project.table("equalisation_reserves").select(
+        "company", "year", "opening", "merged_in", "reserve", "to_bonuses"
+    )
+    # Z is 30 above its limit for a second year, so it releases 10, which its successor passes on to the clients.
+    assert table.filter(company="M", year=2015).row(0)[2:] == pytest.approx((120, 100, 123, 10))
+    assert table.filter(company="A").row(0)[2:] == pytest.approx((143, 143, 139, 0))
+    assert table.filter(company="N").row(0)[2:] == pytest.approx((0, 0, 15, 0))
+    assert project.table("equalisation_lines").filter(company="A")["reserve"].to_list() == pytest.approx([36, 103])
+    assert [warning[:32] for warning in result.warnings] == ["Z starts above its upper limit; "]
+    project.run(2015)  # the merger of that year's end has not taken effect
+    assert project.figure("equalisation_reserve") == pytest.approx(143)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "told"),
+    [
+        (",,,M,", ",,,Q,", '"Q" has no row for 2015'),
+        (",,,M,", ",,,Z,", "Z cannot be merged into Z"),
+        ("10,100,,", "10,100,M,", "Z cannot be merged into M after 2013"),
+        ("-3,,,,2016", "-3,0,0,,2017", "2017 is after 2016"),
+        ("-3,,,,2016", "-3,,,,1990", 'give that year in a column "founded"'),
+    ],
+)
+def test_a_merger_or_a_founding_that_cannot_be_is_refused(project, old, new, told):
+    assert told in project.settings(NO_INTEREST, insurers=MERGERS.replace(old, new)).problems(2016)[0]
+
+
+def test_zeros_in_place_of_a_founding_are_warned_of(project):
+    insurers = MERGERS.replace(",,,,2016", ",0,0,,")
+    warnings = " ".join(project.settings(NO_INTEREST, insurers=insurers).run(2016).warnings)
+    assert "The reserve of M is not added to that of A" in warnings
+    assert "N enters in 2016 with no reserve" in warnings

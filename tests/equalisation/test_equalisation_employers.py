@@ -67,6 +67,18 @@ def test_the_demo_shows_all_five_comparisons_from_its_own_data(project):
     assert project.figure("equalisation_joint_need") == pytest.approx(np.hypot(need, 14e9))
 
 
+def test_discounts_by_year_leave_what_an_account_rolled_forward_with_interest_would(project):
+    rates = "[equalisation]\ninterest_rate = [{ from = 1990, value = 0.06 }, { from = 2008, value = 0.03 }]"
+    by_year = "comparison_year = 2005\ndiscounts = { 2006 = 134e6, 2009 = 273e6, 2011 = 149e6 }"
+    refund = REFUND.replace("discounts = 1002e6", by_year).replace("interest_factor = 1.3762", "")
+    project.settings(rates, refund, insurers=HISTORY).run(2010)
+    account = 1673e6 - 1.3 * 213e6 / 11210.5e6 * 20912.5e6
+    for rate, discount in [(0.06, 134e6), (0.06, 0), (0.03, 0), (0.03, 273e6), (0.03, 0)]:
+        account = (1 + rate) * account - (1 + rate) ** 0.5 * discount
+    assert project.figure("equalisation_refund") == pytest.approx(account)
+    assert project.table("equalisation_refunds")["refund"].sum() == pytest.approx(account)
+
+
 def test_small_employers_short_of_their_share_get_no_refund(project):
     result = project.settings(REFUND.replace("1.3\n", "2\n"), insurers=HISTORY).run(2024)
     assert project.figure("equalisation_refund") == 0
@@ -80,6 +92,8 @@ def test_small_employers_short_of_their_share_get_no_refund(project):
         (MATRIX.partition("need_ratios")[0], None, 'matrix.need_ratios": it is missing'),
         (CORRELATIONS.replace("-0.1", "0.9") + MATRIX, None, "is not a correlation matrix"),
         (REFUND.replace("1.3\n", '"tariff"\n'), None, "the tariff model is not run"),
+        (REFUND.replace("1002e6", "{ 2006 = 1e6 }"), None, "Add comparison_year"),
+        (REFUND.replace("1002e6", "{ 2005 = 1e6 }\ncomparison_year = 2005"), None, "is not a year after 2005"),
         (MERGED, None, 'underwriting_need": it is missing'),
         (MERGED.replace("20e9", "20") + "underwriting_need = 1", None, "is less than the equalisation reserve"),
         (CORRELATIONS, CLASSES[1:], "1995 has a row for large employers only"),

@@ -22,7 +22,7 @@ R = np.array([[1, -0.4, -0.1], [-0.4, 1, 0.6], [-0.1, 0.6, 1]])
 balances = st.lists(st.floats(-200, 200), min_size=4, max_size=4).map(np.array)
 limits = st.tuples(st.floats(0, 100), st.floats(0, 200)).map(lambda each: Limits(each[0], sum(each)))
 shares = st.sampled_from([None, np.array([0, 1.0, 0, 0]), np.array([0, 0.5, 0.2, 0.3])])
-years = st.builds(YearOfBusiness, balances, limits, st.floats(-0.02, 0.1), st.integers(1, 4), shares)
+years = st.builds(YearOfBusiness, balances, limits, st.floats(-0.02, 0.1), st.integers(1, 4), shares, st.just(()))
 
 
 @given(balances, limits, st.lists(years, min_size=1, max_size=12))
@@ -155,12 +155,16 @@ def test_perfect_correlations_are_possible_and_contradictory_ones_are_not():
     assert not is_possible(np.array([[1, 0.9, 0.9], [0.9, 1, -0.9], [0.9, -0.9, 1]]))
 
 
+def steps(amounts):
+    return linking.Steps(amounts[:-1], amounts[1:])
+
+
 @given(st.integers(1, 7), st.integers(0, 6), st.floats(0.1, 10))
 def test_a_company_that_enters_and_one_that_leaves_do_not_bend_the_restated_sum(enters, leaves, size):
     t = np.arange(8)[:, None]
     payroll = 1.03**t * [1, size, 0.37] * np.hstack([t >= 0, t >= enters, t <= leaves])
     claims = payroll * [0.01, 0.05, 0.02] * (1 + 0.3 * np.sin(t))
-    restated = claims.sum(axis=1) * linking.to_last_year(claims, payroll, linking.breaks(payroll))
+    restated = claims.sum(axis=1) * linking.to_last_year(steps(claims), steps(payroll), linking.breaks(steps(payroll)))
     if enters != leaves + 1:  # otherwise it may as well be one company under a new name
         assert restated == pytest.approx(claims[:, 0] * claims[-1].sum() / claims[-1, 0])
 
@@ -168,4 +172,4 @@ def test_a_company_that_enters_and_one_that_leaves_do_not_bend_the_restated_sum(
 def test_a_merger_is_no_break():
     payroll = 1.03 ** np.arange(6)[:, None] * [5.0, 3, 2]
     payroll[4:, 0], payroll[4:, 2] = payroll[4:, 0] + payroll[4:, 2], 0
-    assert not linking.breaks(payroll).any()
+    assert not linking.breaks(steps(payroll)).any()

@@ -3,7 +3,7 @@ import polars as pl
 import pytest
 
 from tasks.equalisation.finite_horizon import result_moments
-from tasks.equalisation.parameters import estimated_parameters
+from tasks.equalisation.parameters import Choice, estimated_parameters
 from tasks.equalisation.projection import last_two_years
 from vastuu.examples.equalisation import insurers
 
@@ -19,7 +19,7 @@ def lineage(project, figure):
 
 
 def estimates(history, given=None):
-    outcome = estimated_parameters("estimate", LINES, {"trend_year": 2010}, given or {}, history, None)
+    outcome = estimated_parameters(Choice("estimate", LINES), {"trend_year": 2010}, given or {}, history, None)
     (table,) = outcome.tables.values()
     return table.filter(origin="estimated"), outcome.warnings
 
@@ -86,6 +86,34 @@ def test_a_merger_in_the_last_year_leaves_the_starting_claims_whole():
     assert "taken as a transfer" in panel.restatement_warnings()[0]
 
 
+def test_temporary_discounts_on_any_line_leave_the_estimates_as_they_were():
+    discount = pl.when(pl.col("year").is_between(2006, 2009)).then(0.006 * pl.col("payroll"))
+    lowered = HISTORY.drop("premium_premium_loss").with_columns(
+        pl.col(*(f"result_{line}" for line in LINES), "premium_disability") - discount.fill_null(0),
+        **{f"discount_{line}": discount for line in LINES},
+    )
+    assert estimates(lowered)[0]["value"].to_list() == pytest.approx(estimates(HISTORY)[0]["value"].to_list(), rel=1e-4)
+
+
+def test_a_marked_merger_is_not_mistaken_for_part_of_an_entry_in_the_same_year():
+    rows = [("A", 2023, 100, 1, None), ("B", 2023, 100, 3, "A"), ("A", 2024, 200, 4, None), ("C", 2024, 90, 2, None)]
+    rows += [(name, year, 100, claims, None) for name, claims in (("A", 1), ("B", 3)) for year in (2021, 2022)]
+    panel = last_two_years(
+        pl.DataFrame(rows, ["company", "year", "payroll", "claims_disability", "merged_into"], orient="row")
+    )
+    assert panel.restated("claims_disability", linked_by="claims_disability").tolist() == [6, 6]
+    assert panel.comings_and_goings() == "C enters in 2024"
+
+
+def test_discounts_that_the_finite_horizon_model_leaves_in_are_warned_of_with_their_effect(project):
+    discount = (pl.col("year") > 2020) * 0.01 * pl.col("payroll")
+    lowered = HISTORY.with_columns(pl.col("result_disability") - discount, discount_disability=discount)
+    rate = "[equalisation]\ninterest_rate = 0.04\n"
+    (warning,) = project.settings(rate, HORIZON, insurers=lowered).run(2024).warnings
+    assert not project.settings(rate, HORIZON, "add_back_discounts = true", insurers=lowered).run(2024).warnings
+    assert f"against {project.figure('equalisation_finite_horizon_upper'):.2%} with the discounts added" in warning
+
+
 def test_lineage_lists_the_values_used_and_no_others(project):
     given = "disability = { premium_deviation = 5e7 }\n"
     project.settings(PRESET, given, insurers=HISTORY).run(2024)
@@ -106,7 +134,9 @@ def test_lineage_lists_the_values_used_and_no_others(project):
 def test_steering_the_one_year_rule_the_implied_scale_and_the_sensitivities_fit_together(project):
     rules = 'steering = 0.004\nlower_limit = "one_year_fall"\ncompany_scale = "finite_horizon"\n'
     tried = "[equalisation.simulation.sensitivities]\nsteering = [0.0, 0.004]\n"
-    project.settings(ESTIMATE, rules, tried, HORIZON, insurers=HISTORY).run(2024)
+    project.settings("[equalisation]\ninterest_rate = 0.04", ESTIMATE, rules, tried, HORIZON, insurers=HISTORY).run(
+        2024
+    )
     limits = project.table("equalisation_limits").filter(model="simulation")
     system, company = (limits.filter(level=level).row(0, named=True) for level in ("system", "company"))
     assert system["lower"] == project.table("equalisation_fall")["fall"].item() > 0
@@ -126,6 +156,8 @@ def test_steering_the_one_year_rule_the_implied_scale_and_the_sensitivities_fit_
     positions = project.table("equalisation_positions").filter(company="Made-up Small")
     assert positions["model"].to_list() == ["statutory", "finite_horizon", "simulation"]
     assert positions["upper_limit"][-1] == pytest.approx(company["upper"] * positions["payroll"][-1])
+    (warning,) = project.last.warnings
+    assert "steering_zone" in warning and f"is {system['upper']:.2%} of payroll" in warning
     assert positions["position"].to_list() == ["within the limits", "above the limits", "above the limits"]
 
 
@@ -151,7 +183,7 @@ def test_finite_horizon_moments_leave_companies_out_and_add_discounts_back():
     summed = kept.group_by("year").agg(pl.sum("result_disability", "payroll"))
     (table,) = outcome.tables.values()
     for row, sample in zip(table.rows(), (summed, kept), strict=True):
-        assert row[2:] == pytest.approx(sample.select(pl.len(), mean=rate.mean(), deviation=rate.std()).row(0))
+        assert row[2:5] == pytest.approx(sample.select(pl.len(), mean=rate.mean(), deviation=rate.std()).row(0))
     assert 'Did you mean "Made-up Small"?' in outcome.warnings[0]
 
 
@@ -171,6 +203,7 @@ def test_finite_horizon_moments_leave_companies_out_and_add_discounts_back():
         (PRESET + "disability.trend_slope = -4e7", HISTORY, "disability claims is not above zero in 2028"),
         (PRESET + 'company_scale = "finite_horizon"', HISTORY, "the finite-horizon model is not run"),
         (PRESET + 'company_scale = "1.3"', HISTORY, "Give a factor"),
+        (PRESET + "steering_zone = [0.03, 0.01]", HISTORY, 'is not a zone. Give "steered"'),
         (PRESET + "need = [0.3, 0.81]", HISTORY, "0.81 is not tabulated"),
         (PRESET, HISTORY.drop("claims_disability"), 'insurers.csv, column "claims_disability": the column is missing'),
         (

@@ -8,7 +8,7 @@ import pytest
 from actuarial.equalisation import simulation
 from actuarial.equalisation.estimation import fit_old_age
 from actuarial.equalisation.limits import Coverage
-from actuarial.equalisation.reserve_paths import one_year_fall, steered_ratios, unsteered_zone
+from actuarial.equalisation.reserve_paths import one_year_fall, settled_zone, steered_ratios, zone_of
 from actuarial.equalisation.simulation import Autoregression, ClaimsLine, Model, OldAge, simulate, with_zero_means
 
 TELA = Model(
@@ -66,11 +66,24 @@ def test_a_scenario_depends_on_neither_the_block_nor_the_size_of_the_run(paths, 
 
 
 def test_the_figures_that_differ_from_the_report_stay_as_documented(paths):
-    zone = unsteered_zone(paths.ratios, 0, Coverage(0.975, 0.1, 0.3))
+    zone = zone_of(paths.ratios, 0, Coverage(0.975, 0.1, 0.3))
     assert 1.3 * one_year_fall(paths.ratios, 0.01).value == pytest.approx(0.0104, abs=1e-4)  # published: 1.08%
     assert steered_ratios(paths, 0.03, 0.004, zone)[-1].std() == pytest.approx(0.00797, abs=5e-5)  # 0.74%
     assert paths.line_mean.mean(axis=0) == pytest.approx([0.0003, 0.0011, 0.0004], abs=5e-5)  # 0.02, 0.03, 0.04%
     assert paths.negative_claims[-1, 1] == pytest.approx(0.1, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("steering", "lower", "scenarios"), [(0.004, 0, 40_000), (0.001, 0.008, 1000), (0.05, 0, 1000)]
+)
+def test_steering_by_the_settled_zone_gives_that_zone_back(steering, lower, scenarios):
+    paths, coverage = simulate(TELA, 0.03, 6, scenarios, seed=2), Coverage(0.975, 0.1, 0.3)
+    zone = settled_zone(paths, 0.03, steering, lower, coverage)
+    ratios = steered_ratios(paths, 0.03, steering, zone)
+    assert zone_of(ratios, lower, coverage) == pytest.approx(zone, rel=scenarios**-0.5)  # the Monte Carlo error
+    if steering == 0.004:
+        assert zone_of(ratios, lower, coverage) == pytest.approx(zone, rel=1e-4)
+        assert ratios[-1].std() == pytest.approx(0.00683, rel=0.02)  # a separate calculation, on 400,000 scenarios
 
 
 def test_steering_of_two_tenths_of_a_percent_settles_the_spread():

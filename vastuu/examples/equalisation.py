@@ -85,6 +85,7 @@ interest_rate = [
 parameters = "estimate"
 scenarios = 20000
 company_scale = "finite_horizon"
+steering_zone = "steered"
 
 [equalisation.simulation.sensitivities]
 
@@ -114,7 +115,8 @@ investment_need = 14e9
 solvency_capital = 25e9
 """,
     template="""
-# The statutory equalisation reserve, from the input "insurers". Each year earns the rate in force in it.
+# The equalisation reserve under the Finnish rules that ended in 2016, from the input "insurers".
+# Each year earns the rate in force in it. The columns "merged_into" and "founded" mark mergers and new companies.
 # [equalisation]
 # interest_rate = 0.03
 
@@ -123,6 +125,7 @@ solvency_capital = 25e9
 # [equalisation.simulation]
 # parameters = "estimate"
 # company_scale = "finite_horizon"
+# steering_zone = "steered"  # any steering of premiums aims at the zone that results from it
 
 # The same with premium steering, with workforce growth, and with results that are zero on average.
 # [equalisation.simulation.sensitivities]
@@ -130,6 +133,7 @@ solvency_capital = 25e9
 # The limits from the spread of past results, and a single company's risk over that of all together.
 # [equalisation.finite_horizon]
 # years = 3
+# Where "insurers" has a column such as "discount_disability", set add_back_discounts = true.
 
 # The reserve that small employers need against large ones, from the input "employer_classes".
 # [equalisation.employers]

@@ -36,7 +36,7 @@ class Section(BaseModel):
     """A table of the project file. Its `set_by`, `source` and `reason` justify the values written in it."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
     )
 
     set_by: str | None = None

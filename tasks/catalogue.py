@@ -7,6 +7,7 @@ from functools import cache
 import tasks
 from engine.catalogue import Catalogue
 
+_WITHOUT_STEPS = ("tasks.ingest.hmd_fetching", "tasks.ingest.hmd_site")  # and slow to import
 _CATALOGUE = Catalogue()
 model, add_input, add_breakdown = _CATALOGUE.model, _CATALOGUE.add_input, _CATALOGUE.add_breakdown
 
@@ -15,5 +16,6 @@ model, add_input, add_breakdown = _CATALOGUE.model, _CATALOGUE.add_input, _CATAL
 def catalogue() -> Catalogue:
     """The catalogue, complete."""
     for module in pkgutil.walk_packages(tasks.__path__, "tasks."):
-        importlib.import_module(module.name)
+        if module.name not in _WITHOUT_STEPS:
+            importlib.import_module(module.name)
     return _CATALOGUE

@@ -1,5 +1,7 @@
 """The `vastuu` command. Each module of `vastuu.commands` adds its own commands."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -9,9 +11,15 @@ import sys
 from schemas.problems import VastuuError
 from vastuu import commands
 
+ALLOCATIONS_BETWEEN_COLLECTIONS = 300_000
+
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit status: 0 done, 1 bad data or a failed check, 2 wrong usage."""
+    # Most of what a command allocates is the libraries that it imports. Searching those for garbage, again and again
+    # and once more at the exit, would take a fifth of a small run.
+    gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     for module in pkgutil.iter_modules(commands.__path__, "vastuu.commands."):
         importlib.import_module(module.name)
     commands.app.registered_commands.sort(key=lambda command: command.rich_help_panel != "Start and run")

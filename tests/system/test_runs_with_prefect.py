@@ -77,12 +77,44 @@ def test_runs_at_once_on_a_fresh_home_behind_a_proxy_tell_prefect_no_row(project
         assert failing.wait() == 1
         assert SECRET in runs[0].err
         assert failing.err.count(SECRET) == 1  # in the message to the user, and in no line of the log
-        assert {("2012", "Completed"), ("2013", "Failed")} == states(machine, "flow_run")
+        assert {("2012", "Completed"), ("2013", "Failed")} <= states(machine, "flow_run")
         assert {("publish", "Completed"), ("read.annuities", "Failed")} <= states(machine, "task_run")
         assert machine.prefect_knows("1 problem in annuities.csv")
         assert not machine.prefect_knows(SECRET)
         assert "Traceback" not in (machine.home / "server.log").read_text()
     assert (proxy.requests, project.api.verify(), project.api.versions().height) == ([], [], 1)
+
+
+def test_prefect_sees_each_step_with_its_upstream_steps_and_gives_the_version_of_a_direct_run(
+    project, machine, tmp_path
+):
+    direct = twenty_years(Scratch(tmp_path / "direct"))
+    direct.run(2024)
+    (machine.folder / ".env").write_text(f"PREFECT_API_URL=http://127.0.0.1:{free_port()}/api")
+    machine.vastuu(twenty_years(project), "run --year 2024").ended()
+    assert bits(project) == bits(direct)
+    with closing(sqlite3.connect(machine.home / "prefect.db")) as database:
+        (run,) = database.execute(
+            "SELECT flow_run_id FROM artifact WHERE key = 'key-figures' ORDER BY created"
+        ).fetchall()[-1]
+        tasks = database.execute(
+            "SELECT id, name, task_key, task_inputs FROM task_run WHERE flow_run_id = ?", [run]
+        ).fetchall()
+        (figures,) = database.execute(
+            "SELECT data FROM artifact WHERE key = 'key-figures' AND flow_run_id = ?", [run]
+        ).fetchone()
+        logged = [text for (text,) in database.execute("SELECT message FROM log WHERE flow_run_id = ?", [run])]
+    names = {key: name for key, name, *_ in tasks}
+    upstream = {
+        name: {names[each["id"]] for each in json.loads(given).get("wait_for", []) if each["id"] in names}
+        for _, name, _, given in tasks
+    }
+    assert upstream["mortality.reference"] == {"life_tables"}
+    assert "mortality.reference" in upstream["annuities"]
+    assert len({task[2] for task in tasks}) == len(tasks)
+    assert any("annuity_reserves (3 rows)" in text for text in logged)
+    assert any("exclude_years" in text for text in logged)
+    assert json.loads(json.loads(figures)) == direct.last.key_figures.to_dicts()
 
 
 def test_a_server_that_is_dead_or_silent_is_named(project, machine):

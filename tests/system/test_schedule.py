@@ -13,7 +13,7 @@ from hmd_stand_in import EMAIL, PASSWORD, serving
 from processes import eventually, free_port, machine_in
 from scratch import CLAIMS
 
-from flows.duty import year_just_ended
+from flows.duty import Duty, year_just_ended
 
 pytestmark = pytest.mark.system
 CHECKOUT = Path(__file__).parents[2]
@@ -86,6 +86,17 @@ def test_a_scheduled_run_names_what_has_not_arrived_and_then_fetches_and_publish
     assert (project.api.verify(), (project.folder / "hmd/2025-03-17").is_dir()) == ([], True)
     assert not [text for text in (SECRET, EMAIL, PASSWORD) if machine.prefect_knows(text) or text in schedule.err]
     assert "Traceback" not in (machine.home / "server.log").read_text()
+
+
+def test_a_run_that_was_lost_while_nothing_served_is_taken_up_again(project, machine):
+    due = datetime(2013, 2, 1, 6, tzinfo=UTC)
+    Duty(project.with_annuities().folder).book(due)
+    quick = {"PREFECT_SERVER_API_PORT": str(free_port()), "PREFECT_RUNNER_POLL_FREQUENCY": "1"}
+    schedule = machine.vastuu(project, "schedule", **quick)
+    schedule.says("Version 2012.1 is published.")
+    schedule.terminate()
+    assert "The run of 2012 did not end, and is taken up again." in schedule.ended().err
+    assert Duty(project.folder).owed("UTC") != due
 
 
 def test_the_year_just_ended_is_that_of_the_schedules_time_zone():

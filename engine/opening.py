@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from engine.planning import Plan
+from engine.catalogue import Catalogue, Receipt
+from engine.planning import Plan, make_plan
+from engine.project_file import parse_project_file
+from engine.run import Run
 from schemas.problems import RecordError
 from warehouse.manifest import Manifest
-from warehouse.record import Record
+from warehouse.record import Record, year_of
 from warehouse.versions import carries_otherwise
 
 
@@ -29,6 +32,22 @@ def plan_from_opening(record: Record, year: int, plan: Callable[[Manifest | None
         planned = plan(None)
         planned.warnings.append(f"Version {version} has been purged, so no movement from its rows is calculated.")
     return planned, version
+
+
+def require_closed(catalogue: Catalogue, record: Record, through: int) -> None:
+    """Refuses to purge a year whose rows the next one has yet to open from."""
+    if not (years := [year for year in map(year_of, record.versions()) if year <= through]):
+        raise RecordError(f"There is no version of {through} or earlier, and so nothing to purge.")
+    last = record.manifest(record.governing(years[-1]) or "")
+    if not (record.versions(following := last.year + 1) or last.erased):
+        document = parse_project_file(record.read_input(last.project_file.sha256))
+        run = Run(catalogue.settings_for(document, following), last)
+        make_plan(catalogue, run, lambda *_: Receipt([]))
+        if run.carries:
+            raise RecordError(
+                f"{last.year} was not purged: {following} will carry balances from its rows, and has no version yet. "
+                f"Run {following} first, or purge through {last.year - 1}."
+            )
 
 
 def doubts_of_opening(record: Record, manifest: Manifest, carries: bool) -> Iterator[str]:

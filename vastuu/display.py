@@ -29,7 +29,7 @@ def print_table(frame: pl.DataFrame, form: str, units: Mapping[str, str] = {}) -
     if form == "csv":
         sys.stdout.write(_as_csv(frame))
     elif form == "json":
-        print(frame.write_json())
+        print(frame.cast({name: _with_plain_numbers(kind) for name, kind in frame.schema.items()}).write_json())
     else:
         _print_for_reading(frame, units)
 
@@ -52,6 +52,15 @@ def progress_bar(logged: bool = True) -> Iterator[Callable[[str, int, int], None
     with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("reading the inputs", total=None)
         yield lambda doing, done, total: bar.update(task, description=doing, completed=done, total=total)
+
+
+def _with_plain_numbers(kind: Any) -> Any:
+    """JSON would get a decimal as text."""
+    if isinstance(kind, pl.Decimal):
+        return pl.Float64 if kind.scale else pl.Int128
+    if isinstance(kind, pl.Struct):
+        return pl.Struct({field.name: _with_plain_numbers(field.dtype) for field in kind.fields})
+    return pl.List(_with_plain_numbers(kind.inner)) if isinstance(kind, pl.List) else kind
 
 
 def _as_csv(frame: pl.DataFrame) -> str:

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import polars as pl
 
-from schemas.problems import PROJECT_FILE, VastuuError
+from schemas.problems import PROJECT_FILE, RecordError, VastuuError
 from vastuu.explanation import Explanation
 from warehouse.files import Access
 from warehouse.lineage import any_table
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from engine.ingestion import IngestResult
     from flows.backfilling import BackfillResult
     from tasks.ingest.hmd_fetching import Fetched
+    from warehouse.purging import Purge
 
 DEFAULT_CRON = "0 6 1 2 *"
 
@@ -185,9 +187,12 @@ class Project:
 
     def sql(self, query: str) -> pl.DataFrame:
         """The result of a read-only query over all versions."""
-        from warehouse import database
+        from warehouse import database, querying
 
-        return database.query(self._record, self._access, query)
+        record = self._record
+        with suppress(RecordError):  # the notebooks' copy: the folder may be read-only
+            database.refresh(record, self._access)
+        return querying.query(record, query)
 
     def report(self, *, year: int | None = None, version: str | None = None, approved: bool = False) -> list[Path]:
         """Writes a version's HTML report and Excel workbook afresh, and gives their paths."""
@@ -269,6 +274,25 @@ class Project:
 
         record = self._record
         return reproduce(_catalogue(), record, record.manifest(version))
+
+    def export(self, version: str, to: str | PathLike[str]) -> Path:
+        """Writes the auditor's package: a zip with the version, those that it opened from, and the program."""
+        from vastuu.package import export
+
+        record, path = self._record, Path(to).absolute()
+        export(record, record.manifest(version), path, self._access)
+        return path
+
+    def purge(self, through: int, *, preview: bool = False) -> "Purge":
+        """Erases for good the personal data of all years `through` one. A `preview` only says what would go."""
+        from engine.opening import require_closed
+        from reporting import report_paths
+        from warehouse import purging
+
+        require_closed(_catalogue(), record := self._record, through)
+        if preview:
+            return purging.preview(record, through, report_paths)
+        return purging.purge(record, through, report_paths, self._access)
 
     def export_lineage(self, version: str, *, namespace: str = "vastuu", url: str | None = None) -> list[str]:
         """A version's OpenLineage events as JSON. With a `url`, they are also sent to that server."""

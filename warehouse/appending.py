@@ -60,7 +60,7 @@ def unchained_entries(record: Record) -> Iterator[Entry]:
     manifests = {record.manifest_path(version): version for version in record.versions()}
     for path in [*manifests, *map(record.event_path, record.event_numbers())]:
         listed = chain.entries.get(name := record.name_of(path))
-        if name not in chain.left_out and not (listed and listed.sha256):
+        if not (listed and listed.sha256):
             entry = Entry(name=name, sha256=None)
             with suppress(RecordError):
                 document = record.manifest(manifests[path]) if path in manifests else record.event(int(path.stem))

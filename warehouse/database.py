@@ -1,112 +1,137 @@
-"""The DuckDB database: every table of every version, with a `version` column.
+"""The DuckDB database for notebooks: every table of every version, with a `version` column.
 
-It is a copy of the record. It is built under another name and moved into place, so nobody who has it open blocks a
-run, and it is built again whenever it is missing, out of date, moved or altered.
+It is a copy of the record, and Vastuu itself never reads it. It is built under another name and moved into place, so
+nobody who has it open blocks a run, and it is built again whenever it is missing, out of date, moved or altered.
 """
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import duckdb
 import polars as pl
 
-from schemas.problems import RecordError, VastuuError
-from warehouse.connection import connect, load, parquet, text
-from warehouse.files import WORKING_FOLDER, Access, patiently
-from warehouse.lineage import LINEAGE_TABLES, lineage_table
+from schemas.problems import RecordError
+from warehouse.connection import Connection, connect, load, no_rows, parquet, text
+from warehouse.files import WORKING_FOLDER, Access, patiently, remove
+from warehouse.lineage import LINEAGE_TABLES, lineage_columns, lineage_table
 from warehouse.manifest import StoredTable
 from warehouse.record import Record
-from warehouse.staging import Staging
-from warehouse.versions import events_table, versions_table
+from warehouse.sealing import damaged
+from warehouse.verification import fault
+from warehouse.versions import EVENT_COLUMNS, VERSION_COLUMNS, events_table, versions_table
 
 DATABASE_FILE = "vastuu.duckdb"
 # A longer table is a view of its Parquet files, so that a large portfolio does not slow every run.
 MOST_ROWS_COPIED = 500_000
+Parts = list[tuple[str, StoredTable]]  # each with its version
+
+
+class OwnTable(NamedTuple):
+    """A table of what the record says about itself."""
+
+    columns: Mapping[str, object]
+    rows: Callable[[Record], pl.DataFrame]
+
+
+def _lineage(name: str, record: Record) -> pl.DataFrame:
+    return lineage_table(name, record.manifests())
+
+
+OWN_TABLES = {
+    "versions": OwnTable(VERSION_COLUMNS, versions_table),
+    "version_events": OwnTable(EVENT_COLUMNS, events_table),
+    **{name: OwnTable(pl.Schema(lineage_columns(name)), partial(_lineage, name)) for name in LINEAGE_TABLES},
+}
 
 
 def refresh(record: Record, access: Access) -> Path:
     """Brings the database up to date with the record."""
-    path, working = record.project / DATABASE_FILE, record.project / WORKING_FOLDER
-    stamp, building = working / "database.json", working / "building.duckdb"
+    path, building, stamp = _files(record)
     try:
         with access.lock(record.project, "database"):
             contents = _contents(record)
             if not (path.exists() and stamp.exists() and stamp.read_bytes() == _stamp(contents, path)):
-                building.unlink(missing_ok=True)
-                _log_of(building).unlink(missing_ok=True)
+                _remove(building)
                 with connect(building) as connection:
-                    _define(connection, record, MOST_ROWS_COPIED)
+                    _define(connection, record)
                 building.chmod(access.file_mode)
                 patiently(building.replace, path)
-                _log_of(path).unlink(missing_ok=True)  # the old file's log would make the new one unopenable
+                remove(_log_of(path))  # the old file's log would make the new one unopenable
                 access.write(stamp, _stamp(contents, path))
-    except (OSError, duckdb.Error) as error:
+    except (OSError, RecordError, duckdb.Error) as error:
         with suppress(OSError):
-            building.unlink(missing_ok=True)
+            _remove(building)
         raise RecordError(f"{path} could not be brought up to date: {error}") from None
     return path
 
 
-def query(record: Record, access: Access, sql: str) -> pl.DataFrame:
-    """The result of one SELECT, which can read the record's tables and no other file."""
-    with _reading(record, access) as connection:
-        try:
-            if [statement.type for statement in connection.extract_statements(sql)] != [duckdb.StatementType.SELECT]:
-                raise VastuuError("Give one query that only reads, such as SELECT, DESCRIBE or SHOW TABLES.")
-            return pl.DataFrame(connection.sql(sql))
-        except (duckdb.Error, pl.exceptions.PolarsError) as error:
-            raise VastuuError(f"The query failed. {error}") from None
+def discard(record: Record, access: Access) -> None:
+    """Removes the database, and what a build that was killed left of one."""
+    with access.lock(record.project, "database"):
+        for path in _files(record):
+            _remove(path)
 
 
-@contextmanager
-def _reading(record: Record, access: Access) -> Iterator[duckdb.DuckDBPyConnection]:
-    with connect() as connection:
-        try:
-            connection.execute(f"ATTACH {text(refresh(record, access))} AS vastuu (READ_ONLY); USE vastuu")
-        except (RecordError, duckdb.Error):  # the folder is read-only, or a notebook holds the file for writing
-            try:
-                _define(connection, record, most_rows_copied=0)
-            except duckdb.Error as error:
-                raise RecordError(f"The record cannot be read; `vastuu verify` lists the damage. {error}") from None
-        staging = Staging(record)
-        staging.attach(connection)
-        connection.execute(
-            f"SET allowed_directories = [{text(record.root.resolve() / 'tables')}, {text(staging.folder.resolve())}];"
-            "SET enable_external_access = false; SET lock_configuration = true"
-        )
-        yield connection
+def parts_by_table(record: Record) -> dict[str, Parts]:
+    tables: dict[str, Parts] = defaultdict(list)
+    for manifest in record.manifests():
+        for part in manifest.tables:
+            tables[part.name].append((manifest.version, part))
+    return tables
 
 
-def _define(connection: duckdb.DuckDBPyConnection, record: Record, most_rows_copied: int) -> None:
-    manifests = record.manifests()
-    frames = {"versions": versions_table(record), "version_events": events_table(record)}
-    frames |= {name: lineage_table(name, manifests) for name in LINEAGE_TABLES}
-    for name, frame in frames.items():
-        load(connection, name, frame)
+def types_of(parts: Parts) -> dict[str, object]:
+    return {"version": pl.String, **{column.name: column.type for _, part in parts for column in part.columns}}
 
-    tables: dict[str, list[tuple[str, StoredTable]]] = defaultdict(list)
-    for manifest in manifests:
-        for step in manifest.steps:
-            for part in step.tables:
-                tables[part.name].append((manifest.version, part))
+
+def rows_of(record: Record, version: str, part: StoredTable) -> str:
+    return f"SELECT {text(version)} AS version, * FROM {parquet(record.table_path(part.sha256))}"
+
+
+def union(branches: list[str], types: Mapping[str, object]) -> str:
+    """The rows of all the queries, with all the columns of `types`, though only a purged version had some of them."""
+    return " UNION ALL BY NAME ".join([*branches, no_rows(types)] if types else branches)
+
+
+def comments(kind: str, name: str, parts: Parts) -> str:
+    """Statements that give a table and its columns the descriptions of its newest version."""
+    newest = parts[-1][1]
+    statements = [f'COMMENT ON {kind} "{name}" IS {text(newest.description)}']
+    for column in newest.columns:
+        meaning = text(f"{column.description} [{column.unit}]")
+        statements.append(f'COMMENT ON COLUMN "{name}"."{column.name}" IS {meaning}')
+    return ";".join(statements)
+
+
+def _define(connection: Connection, record: Record) -> None:
+    for name, table in OWN_TABLES.items():
+        load(connection, name, table.rows(record))
     connection.begin()
-    for name, parts in tables.items():
-        kind = "TABLE" if sum(part.rows for _, part in parts) <= most_rows_copied else "VIEW"
-        rows = " UNION ALL BY NAME ".join(
-            f"SELECT {text(version)} AS version, * FROM {parquet(record.table_path(part.sha256))}"
-            for version, part in parts
-        )
-        connection.execute(f'CREATE {kind} "{name}" AS {rows}')
-        newest = parts[-1][1]
-        comments = [f'COMMENT ON {kind} "{name}" IS {text(newest.description)}']
-        for column in newest.columns:
-            meaning = text(f"{column.description} [{column.unit}]")
-            comments.append(f'COMMENT ON COLUMN "{name}"."{column.name}" IS {meaning}')
-        connection.execute(";".join(comments))
+    for name, parts in parts_by_table(record).items():
+        kept = [(version, part) for version, part in parts if not part.erased]
+        kind = "TABLE" if sum(part.rows for _, part in kept) <= MOST_ROWS_COPIED else "VIEW"
+        for path in {record.table_path(part.sha256) for _, part in kept if kind == "TABLE"}:
+            if how := fault(path):
+                raise damaged(path, how)
+        rows = union([rows_of(record, *each) for each in kept], types_of(parts) if kept != parts else {})
+        connection.execute(f'CREATE {kind} "{name}" AS {rows}; {comments(kind, name, parts)}')
     connection.commit()
+
+
+def _files(record: Record) -> tuple[Path, Path, Path]:
+    """The database, the one that is being built, and the note of what it was built from."""
+    working = record.project / WORKING_FOLDER
+    return record.project / DATABASE_FILE, working / "building.duckdb", working / "database.json"
+
+
+def _remove(database: Path) -> None:
+    remove(database)
+    remove(_log_of(database))
 
 
 def _log_of(database: Path) -> Path:
@@ -115,7 +140,7 @@ def _log_of(database: Path) -> Path:
 
 def _contents(record: Record) -> list[object]:
     fingerprints = [(manifest.version, manifest.fingerprint) for manifest in record.manifests()]
-    return [str(record.root.resolve()), fingerprints, len(record.event_numbers()), record.chain.head]
+    return [str(record.root.resolve()), fingerprints, events_table(record).rows(), record.chain.head]
 
 
 def _stamp(contents: list[object], database: Path) -> bytes:

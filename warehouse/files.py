@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from filelock import BaseFileLock, FileLock
 
@@ -57,6 +58,11 @@ class Access:
             sync_folder(folder.parent)
 
     def write(self, path: Path, data: bytes, *, replace: bool = True, durable: bool = True) -> None:
+        with self.writing(path, replace=replace, durable=durable) as file:
+            file.write(data)
+
+    @contextmanager
+    def writing(self, path: Path, *, replace: bool = True, durable: bool = True) -> Iterator[BinaryIO]:
         """Writes under another name and then renames, so that no reader ever sees a part of the file.
 
         A working file need not be `durable`, that is, outlast a power cut.
@@ -66,7 +72,7 @@ class Access:
         try:
             with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, self.file_mode)) as file:
                 self.apply(partial, group_of=path.parent)
-                file.write(data)
+                yield file
                 if durable:
                     file.flush()
                     os.fsync(file.fileno())

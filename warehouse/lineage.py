@@ -76,6 +76,10 @@ LINEAGE_TABLES = {
 }
 
 
+def lineage_columns(name: str) -> dict[str, Any]:
+    return {"version": str, "step": str, **LINEAGE_TABLES[name].columns}
+
+
 def lineage_table(name: str, manifests: Iterable[Manifest]) -> pl.DataFrame:
     table = LINEAGE_TABLES[name]
 
@@ -85,7 +89,7 @@ def lineage_table(name: str, manifests: Iterable[Manifest]) -> pl.DataFrame:
         for step in manifest.steps:
             yield from ({"step": step.name, **row} for row in table.rows(step))
 
-    schema = {"version": str, "step": str, **table.columns}
+    schema = lineage_columns(name)
     named = ({"version": manifest.version, **row} for manifest in manifests for row in rows(manifest))
     return pl.DataFrame([[row.get(column) for column in schema] for row in named], schema=schema, orient="row")
 

@@ -108,7 +108,7 @@ def next_event(record: Record, manifest: Manifest, **facts: Any) -> dict[Path, E
     """An event with its path. To be called while `writing`."""
     digest = sha256(record.manifest_path(manifest.version).read_bytes())
     event = Event(version=manifest.version, manifest_sha256=digest, **signature(), **facts)
-    return {record.event_path(record.event_numbers().stop): event}
+    return {record.event_path(record.next_event()): event}
 
 
 @contextmanager

@@ -32,6 +32,10 @@ Document = TypeVar("Document", Manifest, Event)
 _MANIFEST, _EVENT = re.compile(r"versions/(\d+)\.(\d+)\.json"), re.compile(r"events/(\d+)\.json")
 
 
+class PurgedError(RecordError):
+    """What was asked for has been erased on purpose."""
+
+
 def to_parquet(frame: pl.DataFrame) -> bytes:
     """The same rows give the same bytes, however the frame was chunked."""
     buffer = io.BytesIO()
@@ -76,7 +80,7 @@ class Record:
         return self.root / "versions" / f"{version}.json"
 
     def event_path(self, number: int) -> Path:
-        return self.root / "events" / f"{number:06}.json"
+        return self.root / _event_name(number)
 
     def name_of(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix()
@@ -131,11 +135,24 @@ class Record:
                 damage[version] = str(error)
         return damage
 
-    def event_numbers(self) -> range:
-        return range(1, self._now().last_event + 1)
+    def next_event(self) -> int:
+        return self._now().last_event + 1
+
+    def event_numbers(self) -> list[int]:
+        """Oldest first. Damaged and lost ones are among them."""
+        left_out = self.chain.left_out
+        return [number for number in range(1, self.next_event()) if _event_name(number) not in left_out]
 
     def event(self, number: int) -> Event:
-        return self._now().read(self.name_of(self.event_path(number)), Event)
+        return self._now().read(_event_name(number), Event)
+
+    def damaged_events(self) -> Iterator[str]:
+        """Why each event that cannot be read cannot."""
+        for number in self.event_numbers():
+            try:
+                self.event(number)
+            except RecordError as error:
+                yield str(error)
 
     def events(self, kind: str | None = None, year: int | None = None) -> Iterator[Event]:
         """Newest first. A damaged one is raised at its turn, unless the chain shows that it is not of those wanted."""
@@ -144,9 +161,9 @@ class Record:
             return not (its_kind and version) or (kind in (None, its_kind) and year in (None, year_of(version)))
 
         index = self._now()
-        for number in range(index.last_event, 0, -1):
-            entry = index.chain.entries.get(name := f"events/{number:06}.json")
-            if name not in index.chain.left_out and (not entry or is_wanted(entry.kind, entry.version)):
+        for name in map(_event_name, reversed(self.event_numbers())):
+            entry = index.chain.entries.get(name)
+            if not entry or is_wanted(entry.kind, entry.version):
                 event = index.read(name, Event)
                 if is_wanted(event.kind, event.version):
                     yield event
@@ -156,7 +173,8 @@ class Record:
         if not (versions := self.versions(year)):
             return None
         back = next(self.events("restored", year), None)
-        return back.version if back and back.over == self.next_number(year) - 1 else versions[-1]
+        stands = back and back.version in versions and back.over == self.next_number(year) - 1
+        return back.version if back and stands else versions[-1]
 
     def approval(self, year: int) -> Event | None:
         """The one that stands: a later approval takes an earlier one's place."""
@@ -240,8 +258,12 @@ class Record:
         return RecordError(f"There is no {what}: nothing has been published in {self.project}. Use `vastuu run` first.")
 
 
-def _purged(what: str, manifest: Manifest) -> RecordError:
-    return RecordError(
+def _event_name(number: int) -> str:
+    return f"events/{number:06}.json"
+
+
+def _purged(what: str, manifest: Manifest) -> PurgedError:
+    return PurgedError(
         f"The {what} of version {manifest.version} held personal data and has been purged, so nothing can be read or "
         "calculated from it. The version's totals remain, such as key_figures."
     )

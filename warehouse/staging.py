@@ -11,8 +11,8 @@ import polars as pl
 from pydantic import BaseModel
 
 from schemas.problems import RecordError
-from warehouse.connection import Connection, connect, parquet, select, text
-from warehouse.files import WORKING_FOLDER, Access
+from warehouse.connection import Connection, connect, parquet, refusal, select
+from warehouse.files import WORKING_FOLDER, Access, remove
 from warehouse.manifest import StepRecord, StoredTable
 from warehouse.record import Record
 from warehouse.sealing import seal, sha256, unseal
@@ -63,15 +63,24 @@ class Staging:
         """A staged table's bytes, if they are here and as they were written."""
         return _if_intact(self._path(digest), digest)
 
-    def attach(self, connection: Connection) -> None:
-        """Makes `staged.<input>` of each table. One whose bytes have changed refuses to be read."""
+    def clear(self, access: Access) -> None:
+        with self._writing(access):
+            for path in self.folder.iterdir():
+                remove(path)
+
+    def attach(self, connection: Connection) -> list[Path]:
+        """Makes `staged.<input>` of each table, and gives their files. One that has changed refuses to be read."""
         connection.execute("ATTACH ':memory:' AS staged")
+        paths = []
         for table in self.latest().tables:
             places = self._path(table.sha256), self.record.table_path(table.sha256)
-            path = next((path for path in places if _if_intact(path, table.sha256)), None)
-            damage = text(f"staged.{table.name} is missing or damaged. Use `vastuu ingest` again.")
-            rows = f"FROM {parquet(path)}" if path else f"SELECT error({damage}) WHERE error({damage})"
+            damage = f"staged.{table.name} is missing or damaged. Use `vastuu ingest` again."
+            rows = refusal({column.name: column.type for column in table.columns}, damage)
+            if path := next((path for path in places if _if_intact(path, table.sha256)), None):
+                rows = f"FROM {parquet(path)}"
+                paths.append(path)
             connection.execute(f'CREATE VIEW staged."{table.name}" AS {rows}')
+        return paths
 
     def _path(self, digest: str) -> Path:
         return self.folder / f"{digest}.parquet"

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from schemas.problems import RecordError
@@ -15,7 +16,8 @@ def verify(record: Record, filed: str | None = None) -> list[str]:
     for manifest in record.manifests():
         for path in record.files_of(manifest):
             users.setdefault(path, []).append(manifest.version)
-    damage = [*record.damaged_versions().values(), *_damaged_events(record), *_damaged_chain(record)]
+    damage = [*record.damaged_versions().values(), *record.damaged_events()]
+    damage += [*damaged_chain(record), *_events_of_other_manifests(record)]
     for path, versions in sorted(users.items()):
         if how := fault(path):
             damage.append(f"{path} {how}." + (f" It belongs to version {', '.join(versions)}." if versions else ""))
@@ -53,22 +55,17 @@ def _holds(record: Record, digest: str) -> bool:
     return digest in record.chain.hashes.values() or any(digest in _hashes(record, each) for each in record.versions())
 
 
-def _damaged_events(record: Record) -> Iterator[str]:
+def _events_of_other_manifests(record: Record) -> Iterator[str]:
     sound = {manifest.version for manifest in record.manifests()}
     for number in record.event_numbers():
-        if record.name_of(record.event_path(number)) in record.chain.left_out:
-            continue
-        try:
+        with suppress(RecordError):
             event = record.event(number)
-        except RecordError as error:
-            yield str(error)
-            continue
-        if event.version in sound and event.manifest_sha256 not in _hashes(record, event.version):
-            path = record.manifest_path(event.version)
-            yield f"{path} cannot be shown to be the one that was {event.kind} on {event.created:%Y-%m-%d}."
+            if event.version in sound and event.manifest_sha256 not in _hashes(record, event.version):
+                path = record.manifest_path(event.version)
+                yield f"{path} cannot be shown to be the one that was {event.kind} on {event.created:%Y-%m-%d}."
 
 
-def _damaged_chain(record: Record) -> Iterator[str]:
+def damaged_chain(record: Record) -> Iterator[str]:
     chain = record.chain
     before: list[str | None] = [None]  # a link that was added while another was damaged follows an earlier one
     yield from chain.damage.values()

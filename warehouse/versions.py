@@ -30,6 +30,7 @@ VERSION_COLUMNS = {
     "purged": pl.Boolean,
     "damaged": pl.Boolean,
 }
+EVENT_COLUMNS = dict.fromkeys(["version", "kind", "created", "user", "approved_by", "note"], pl.String)
 
 
 def carries_otherwise(record: Record, manifest: Manifest, opening: str | None) -> bool:
@@ -100,12 +101,11 @@ def events_table(record: Record) -> pl.DataFrame:
     """Those that can be read."""
     events = filter(None, (_if_known(record.event, number) for number in record.event_numbers()))
     rows = [(each.version, each.kind, each.created.strftime(_TIME), each.user, each.by, each.note) for each in events]
-    schema = dict.fromkeys(["version", "kind", "created", "user", "approved_by", "note"], pl.String)
-    return pl.DataFrame(rows, schema=schema, orient="row")
+    return pl.DataFrame(rows, schema=EVENT_COLUMNS, orient="row")
 
 
 def versions_table(record: Record) -> pl.DataFrame:
-    """A version is `damaged` if its manifest, or an event that decides its standing, cannot be read."""
+    """A version is `damaged` if its manifest, or anything that decides its standing, cannot be read."""
     stale: dict[str | None, bool | None] = {}
     rows = []
     for version in record.versions():
@@ -116,7 +116,8 @@ def versions_table(record: Record) -> pl.DataFrame:
             row["stale"] = stale[version] = _if_known(_is_stale_given, record, manifest, stale)
             row["current"] = record.latest(manifest.year) == version
             approval = record.approval(manifest.year)
-            row |= {"approved_by": approval.by if approval and approval.version == version else None, "damaged": False}
+            row["approved_by"] = approval.by if approval and approval.version == version else None
+            row["damaged"] = stale[version] is None and not record.chain.left_out
         rows.append([row.get(name) for name in VERSION_COLUMNS])
     return pl.DataFrame(rows, schema=VERSION_COLUMNS, orient="row")
 

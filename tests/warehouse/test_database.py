@@ -4,8 +4,7 @@ from contextlib import contextmanager
 
 import duckdb
 import pytest
-
-from vastuu import VastuuError
+from scratch import Scratch
 
 VERSIONS = "SELECT DISTINCT version FROM annuity_reserves ORDER BY 1"
 
@@ -46,31 +45,9 @@ def test_a_deleted_damaged_or_edited_database_is_built_again(project):
     assert project.api.sql(query).item() == project.figure("annuity_reserve")
 
 
-def test_every_table_is_there_with_its_version_and_the_meaning_of_its_columns(project):
-    project.with_annuities().run(2012)
-    columns = project.api.sql("FROM duckdb_columns() WHERE NOT internal")
-    assert set(columns.filter(column_name="version")["table_name"]) >= {
-        *project.table("step_tables")["table_name"],
-        *("versions", "steps", "assumptions", "step_files"),
-    }
-    assert columns.filter(table_name="annuity_reserves", column_name="reserve")["comment"].item().endswith("[currency]")
-
-
-@pytest.mark.parametrize("most_rows", [0, 10**6])
-def test_sql_reads_the_record_and_can_do_nothing_else(project, monkeypatch, most_rows):
-    monkeypatch.setattr("warehouse.database.MOST_ROWS_COPIED", most_rows)
-    project.with_annuities().run(2012)
-    stored = project.stored_bytes()
-    table = project.folder / next(name for name in stored if name.endswith(".parquet"))
-    for query in [
-        "DELETE FROM key_figures",
-        f"COPY (SELECT 1) TO '{table}'",
-        f"SELECT 1; COPY (SELECT 1) TO '{table}'",
-        f"EXPLAIN ANALYZE COPY (SELECT 1) TO '{table}'",
-        f"FROM read_csv('{project.folder / 'annuities.csv'}')",
-        "FROM nothing",
-    ]:
-        with pytest.raises(VastuuError):
-            project.api.sql(query)
-    assert project.api.sql("FROM annuity_reserves").drop("version").equals(project.table("annuity_reserves"))
-    assert project.stored_bytes() == stored
+def test_a_long_table_is_a_view_that_a_notebook_can_read_in_any_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr("warehouse.database.MOST_ROWS_COPIED", 0)
+    project = Scratch(tmp_path / "it's [2012]").with_annuities()
+    project.run(2012)
+    with duckdb.connect(project.folder / "vastuu.duckdb", read_only=True) as connection:
+        assert connection.sql(VERSIONS).fetchall() == project.api.sql(VERSIONS).rows() == [("2012.1",)]

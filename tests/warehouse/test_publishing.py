@@ -2,13 +2,13 @@ import errno
 import itertools
 import os
 import shutil
-import signal
-import sys
 import threading
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 
 import pytest
+from kills import killed_at, posix
 
 from engine.closing import Closing
 from tasks.catalogue import catalogue
@@ -18,8 +18,6 @@ from warehouse.publishing import make_current
 from warehouse.record import Record
 from warehouse.verification import verify
 
-posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX modes and fork")
-FILE_OPERATIONS = {"open", "os.mkdir", "os.chmod", "os.rename", "os.link", "os.remove"}
 SHARED = "discount_rate = 0.03\n[project]\nshared = true"
 
 
@@ -48,26 +46,6 @@ def restorer(project, tmp_path):
     return restore
 
 
-def killed_at(operation, work):
-    """Does the work in a child that gets SIGKILL at its nth file operation. False if it has fewer."""
-    if (child := os.fork()) == 0:
-        seen = itertools.count()
-
-        def hook(event, _):
-            if event in FILE_OPERATIONS and next(seen) == operation:
-                os.kill(os.getpid(), signal.SIGKILL)
-
-        try:
-            sys.addaudithook(hook)
-            work()
-            os._exit(0)
-        finally:
-            os._exit(1)
-    status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    assert status in (0, -signal.SIGKILL)
-    return status != 0
-
-
 def everything(project):
     return {path: path.read_bytes() for path in project.folder.rglob("*") if path.is_file()}
 
@@ -88,7 +66,7 @@ def test_a_kill_at_any_file_operation_leaves_a_whole_version_or_none(project, tm
         project.edit("vastuu.toml", "0.03", "0.02")
     old, publish, restore = project.stored_bytes(), prepared(project), restorer(project, tmp_path)
     versions_left = []
-    while killed_at(len(versions_left), publish):
+    while killed_at(len(versions_left), publish, only_changes=True):
         versions_left.append(len(Record(project.folder).versions()))
         assert verify(Record(project.folder)) == []
         assert project.stored_bytes().items() >= old.items()
@@ -96,7 +74,7 @@ def test_a_kill_at_any_file_operation_leaves_a_whole_version_or_none(project, tm
         assert verify(Record(project.folder)) == []
         assert not [name for name in project.stored_bytes() if name.endswith(".partial")]
         restore()
-    assert len(versions_left) > 20
+    assert len(versions_left) > 10
     assert versions_left == sorted(versions_left)
     assert set(versions_left) == {earlier, earlier + 1}
 
@@ -155,6 +133,23 @@ def test_a_drive_without_modes_or_links_will_do(project, monkeypatch):
     for call in ("os.chmod", "os.chown", "os.link"):
         monkeypatch.setattr(call, unsupported, raising=False)
     assert prepared(project.with_annuities(settings=SHARED))() == ("2012.1", True)
+    assert verify(Record(project.folder)) == []
+
+
+@pytest.mark.parametrize("refusals", [2, 99])
+def test_a_replace_that_windows_refuses_is_tried_again_for_a_while(project, monkeypatch, refusals):
+    publish, replace, tries = prepared(project.with_annuities()), os.replace, Counter()
+
+    def scanned(source, target):
+        tries[target] += 1
+        if tries[target] <= refusals:
+            raise PermissionError(errno.EACCES, "The process cannot access the file")
+        replace(source, target)
+
+    monkeypatch.setattr("os.replace", scanned)
+    monkeypatch.setattr("time.sleep", lambda seconds: None)
+    with pytest.raises(RecordError, match="cannot access") if refusals == 99 else nullcontext():
+        assert publish() == ("2012.1", True)
     assert verify(Record(project.folder)) == []
 
 

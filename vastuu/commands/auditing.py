@@ -107,7 +107,11 @@ def verify(
     """Check every stored byte against its hash, and that no file is missing."""
     if damage := Project(project).verify(filed):
         raise VastuuError("\n  ".join(["The record is damaged:", *damage]))
+    from warehouse.purging import unfinished_purges
+
     record = Record(project)
+    for year in dict.fromkeys(unfinished_purges(record)):
+        remark(f"A purge was interrupted, and personal data remains. Finish it: vastuu purge --through {year} --yes")
     count = len(record.versions())
     print(f"The record is intact: {count} version{'s' * (count != 1)}." + " It holds the filed hash." * bool(filed))
     if count and not record.chain.links:

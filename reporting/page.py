@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -17,6 +18,7 @@ from reporting.sections import LABELS, TOPICS, headlines, topic_of
 from reporting.tracing import assumptions_by_section, lineages
 from warehouse.lineage import as_text
 from warehouse.manifest import MADE_UP, StepRecord
+from warehouse.record import PurgedError
 
 MOST_ROWS = 60
 
@@ -90,7 +92,9 @@ def _figures(version: Published, steps: list[StepRecord]) -> list[Comparison]:
 
 def _section(version: Published, topic: Topic) -> Iterator[Section]:
     if steps := [step for step in version.manifest.steps if topic_of(step.name) is topic]:
-        blocks = [block for block in topic.blocks(version) if _shows_something(block)]
+        blocks: list[Chart | Listing] = []
+        with suppress(PurgedError):  # the section ends where it would need the rows of claims or members
+            blocks.extend(filter(_shows_something, topic.blocks(version)))
         yield Section(topic.title, _figures(version, steps), blocks, steps)
 
 

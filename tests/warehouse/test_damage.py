@@ -71,7 +71,9 @@ def test_every_file_deleted_truncated_or_flipped_is_reported_and_gives_no_wrong_
     assert (api.verify(), answered) == ([], right.keys())
 
 
-@pytest.mark.parametrize("name", ["record/versions/2013.2.json", "record/events/000003.json", "record/chain/000007.json"])
+@pytest.mark.parametrize(
+    "name", ["record/versions/2013.2.json", "record/events/000003.json", "record/chain/000007.json"]
+)
 def test_a_flip_anywhere_in_a_document_is_found_and_closes_no_other_version(record, name):
     data = (record.folder / name).read_bytes()
     for place in [*range(18), *range(len(data) - 6, len(data))]:  # the format's number, and the seal's own end
@@ -93,7 +95,11 @@ def test_a_damaged_manifest_blocks_no_other_year_nor_a_run(record, vastuu):
     assert record.run(2014).version == "2014.1"
     assert "2013 is not compared with 2012" in record.edit("vastuu.toml", "0.02", "0.01").run(2013).warnings[0]
     listed = vastuu("versions", "--project", record.folder, "--format", "json")
-    assert (listed.status, json.loads(listed.out)[1]["damaged"], json.loads(listed.out)[-1]["damaged"]) == (1, True, False)
+    assert (listed.status, json.loads(listed.out)[1]["damaged"], json.loads(listed.out)[-1]["damaged"]) == (
+        1,
+        True,
+        False,
+    )
 
 
 def test_a_lost_approval_is_not_replaced_by_the_one_before_but_by_a_new_one(record):

@@ -41,7 +41,9 @@ class Schedule(NamedTuple):
             np.round(np.multiply(t, self.payments_a_year), 12) / self.payments_a_year for t in (start, end)
         )  # rounded, so that a whole month leaves no sliver of the next period
         begins, ends = np.asarray(j) / self.payments_a_year, (np.asarray(j) + 1) / self.payments_a_year
-        return np.asarray(np.maximum(np.minimum(ends, last) - np.maximum(begins, first), 0))
+        time = np.asarray(np.minimum(ends, last) - np.maximum(begins, first))
+        np.maximum(time, 0, out=time)
+        return time
 
 
 def to_spouse(claimant_alive: ArrayLike, spouse_alive: ArrayLike) -> Floats:

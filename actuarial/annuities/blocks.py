@@ -1,21 +1,21 @@
 """Model points are worked on in blocks of like ones: on one basis, of near ages, and all with a spouse or none."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from actuarial.annuities.claims import AGES, DEAD, MONTHS
+from actuarial.annuities.claims import DEAD, MONTHS, OwnTerms
 from actuarial.annuities.lives import Lives, SurvivalTable
 from actuarial.annuities.portfolio import Points, Portfolio
-from actuarial.arrays import Floats, Ints
+from actuarial.arrays import Floats
 from actuarial.ticks import Ticks
 
 T = TypeVar("T")
 AGES_TOGETHER = 25
-_FEW = 10_000  # points that are not worth a second thread
+_FEW = 40  # blocks that are not worth a second thread
 
 
 class Party(NamedTuple):
@@ -27,12 +27,12 @@ class Party(NamedTuple):
 
 
 class Block:
-    """Some model points with their survival. `places` says where they stand among all the points."""
+    """Some model points with their survival."""
 
     def __init__(
-        self, portfolio: Portfolio, points: Points, places: Ints, ticks: Ticks | None, spouses: SurvivalTable | None
+        self, portfolio: Portfolio, points: Points, ticks: Ticks | None, spouses: SurvivalTable | None
     ) -> None:
-        self.portfolio, self.points, self.places = portfolio, points, places
+        self.portfolio, self.points, self.count = portfolio, points, len(points.age)
         terms, own = portfolio.terms, points.own
         self.years, age = portfolio.years_paid(points.age, own), points.age + points.months / MONTHS
         self.start, self.end = np.maximum(own.start, 0), own.end
@@ -42,46 +42,53 @@ class Block:
 
         self.in_last_year = portfolio.in_last_year(own.basis, points.sex, points.age)
         lives = Lives.aged(points.sex, points.age, points.months, self.in_last_year)
-        self.claimants = Party(lives, SurvivalTable(portfolio, ticks, lives, self.years), terms.last_age + 1 - age)
+        table = SurvivalTable(portfolio, ticks, lives.nodes, self.years)
+        if self.start.any() and not (own.spouse_share[0] or portfolio.expenses.per_claim):
+            lives = table.seen_from(lives, self.start)
+        self.claimants = Party(lives, table, terms.last_age + 1 - age)
         self.spouses = None
         if spouses is not None and own.spouse_share[0] > 0:
             last = terms.last_age + 1 - own.spouse_age - own.spouse_past_birthday
-            self.spouses = Party(_spouses_of(portfolio, points), spouses, last)
+            self.spouses = Party(_spouses_of(portfolio, own), spouses, last)
             self.in_last_year |= portfolio.in_last_year(0, own.spouse_sex, own.spouse_age)
 
         self.has_guarantees = bool((self.guaranteed_until > self.start).any())
-        self.reaches_start = np.ones(len(places))  # the claimant's chance, on which a guarantee rests
+        self.reaches_start = np.ones(self.count)  # the claimant's chance, on which a guarantee rests
         if self.has_guarantees and self.start.any():
-            self.reaches_start = np.where(self.start > 0, self.claimants.table.at(lives, self.start), 1)
+            self.reaches_start = np.where(self.start > 0, table.at(lives, self.start), 1)
 
 
-def _spouses_of(portfolio: Portfolio, points: Points) -> Lives:
-    sex, age = points.own.spouse_sex, points.own.spouse_age
-    return Lives.aged(sex, age, points.own.spouse_past_birthday * MONTHS, portfolio.in_last_year(0, sex, age))
+def _spouses_of(portfolio: Portfolio, own: OwnTerms) -> Lives:
+    sex, age = own.spouse_sex, own.spouse_age
+    return Lives.aged(sex, age, own.spouse_past_birthday * MONTHS, portfolio.in_last_year(0, sex, age))
 
 
-def each_block(portfolio: Portfolio, points: Points, work: Callable[[Block], T], size: int) -> Iterator[tuple[Ints, T]]:
-    """The places of each block's points and the result of its `work`, in an order that threads do not change."""
-    own, married = points.own, points.own.spouse_share > 0
-    by_month = portfolio.claims.past_birthday is not None or ((own.start > 0) & (own.guaranteed_until > 0)).any()
+def each_block(portfolio: Portfolio, groups: Sequence[Points], work: Callable[[Block], T], size: int) -> Iterator[T]:
+    """The result of the `work` on each block, in the order of the points. Each group must have like points together."""
+    deferred_guarantees = any(((points.own.start > 0) & (points.own.guaranteed_until > 0)).any() for points in groups)
+    by_month = portfolio.claims.past_birthday is not None or deferred_guarantees
     in_a_year = MONTHS if by_month else portfolio.terms.payments_a_year
-    bases = {0, *np.flatnonzero(np.bincount(own.basis[own.basis != DEAD])).tolist()}
+    blocks = [block for points in groups for block in _cut(points, size)]
+    bases = {0, *(int(points.own.basis[0]) for points in blocks)} - {DEAD}
     ticks = {basis: Ticks(portfolio.bases[basis], portfolio.year, portfolio.years, in_a_year) for basis in bases}
     spouses = None
-    if married.any():
-        spouses = SurvivalTable(portfolio, ticks[0], _spouses_of(portfolio, points), portfolio.years)
+    if married := [_spouses_of(portfolio, points.own).nodes for points in blocks if points.own.spouse_share[0]]:
+        spouses = SurvivalTable(portfolio, ticks[0], np.concatenate(married, axis=1), portfolio.years)
 
-    def done(places: Ints) -> tuple[Ints, T]:
-        some = points.of(places)
-        return places, work(Block(portfolio, some, places, ticks.get(int(some.own.basis[0])), spouses))
+    def done(points: Points) -> T:
+        with np.errstate():
+            np.setbufsize(16)  # until the end of this block; with a longer buffer NumPy copies what it broadcasts
+            return work(Block(portfolio, points, ticks.get(int(points.own.basis[0])), spouses))
 
-    kind = ((own.basis - DEAD) * 2 + married) * AGES + points.age // AGES_TOGETHER
-    node = (points.age % AGES_TOGETHER * 2 + points.sex) * (MONTHS + 1) + points.months.astype(np.int64)
-    order = np.lexsort([node.astype(np.int16), kind.astype(np.min_scalar_type(kind.max(initial=0)))])
-    edges = np.flatnonzero(np.diff(kind[order], prepend=-1, append=-1))
-    blocks = [order[at : min(at + size, end)] for start, end in pairwise(edges) for at in range(start, end, size)]
-    if len(order) < _FEW or portfolio.threads == 1:
+    if len(blocks) < _FEW or portfolio.threads == 1:
         yield from map(done, blocks)
     else:
         with ThreadPoolExecutor(portfolio.threads) as pool:
             yield from pool.map(done, blocks)
+
+
+def _cut(points: Points, size: int) -> Iterator[Points]:
+    kinds = points.own.basis, points.own.spouse_share > 0, points.age // AGES_TOGETHER
+    changes = np.flatnonzero(np.any([kind[1:] != kind[:-1] for kind in kinds], axis=0)) + 1
+    for start, end in pairwise([0, *changes, len(points.age)]):
+        yield from (points.of(slice(at, min(at + size, end))) for at in range(start, end, size))

@@ -24,6 +24,11 @@ class Due(NamedTuple):
     for_life: Floats
     guaranteed: Floats
 
+    def weighted(self, for_life: Floats, guaranteed: Floats) -> Floats:
+        expected = self.for_life * for_life
+        expected += self.guaranteed * guaranteed
+        return expected
+
     def times(self, amounts: Floats) -> "Due":
         """The sum over the streams, from amounts[stream, point]."""
         return Due(*(np.einsum("sjp,sp->jp", each, amounts[: len(each)]) for each in self))
@@ -36,13 +41,15 @@ class Instalments:
         self.block, self.which = block, which
         expenses, in_a_year = block.portfolio.expenses, block.portfolio.terms.payments_a_year
         self.j = (years[:, None] * in_a_year + np.arange(in_a_year)[:, None]).reshape(len(years) * in_a_year, -1)
-        start, end, step, growth = (each[which] for each in (block.start, block.end, block.step, 1 + block.indexation))
-        streams = 3 if expenses.per_claim else 2
-        self._from = np.stack([start, np.maximum(start, step), start])[:streams, None]
-        self._to = np.stack([np.minimum(end, step), end, end])[:streams, None]
-        index = np.broadcast_arrays(*[growth**years] * 2, (1 + expenses.inflation) ** years)
-        self._index = np.stack(index[:streams]).repeat(in_a_year, axis=1)
-        self.shares = np.stack([share := block.points.own.spouse_share[which], share, share > 0])[:streams]
+        self._years, streams = years[:, None], 3 if expenses.per_claim else 2
+        start, end, step = (each[which] for each in (block.start, block.end, block.step))
+        self._from = np.stack([start, np.maximum(start, step), start][:streams])[:, None, None]
+        self._to = np.stack([np.minimum(end, step), end, end][:streams])[:, None, None]
+        index = np.exp(np.log1p(block.indexation[which]) * self._years)
+        self._index = np.stack(
+            np.broadcast_arrays(index, index, np.exp(np.log1p(expenses.inflation) * self._years))[:streams]
+        )
+        self.shares = np.stack([share := block.points.own.spouse_share[which], share, share > 0][:streams])
 
         self.reaches_start = block.reaches_start[which]
         self.alive = block.claimants.table.when_due(block.claimants.lives, which, years)
@@ -50,23 +57,30 @@ class Instalments:
         self.spouse, self.spouse_alive = None, np.zeros((1, 1))
         if block.spouses:
             self.spouse_alive = block.spouses.table.when_due(block.spouses.lives, which, years)
-            self.spouse = self._due(block.spouses, guarantee_outlasts=False)
+            neither_ends = (np.minimum(block.claimants.last, block.spouses.last)[which] >= years + 1).all()
+            self.spouse = self.claimant if neither_ends else self._due(block.spouses, guarantee_outlasts=False)
 
     @classmethod
     def all_of(cls, block: Block) -> "Instalments":
-        return cls(block, np.arange(len(block.places)), np.arange(block.years)[:, None])
+        return cls(block, np.arange(block.count), np.arange(block.years)[:, None])
+
+    def _indexed(self, start: Floats | float, end: Floats, streams: slice = slice(None)) -> Floats:
+        """The instalments for the time from `start` to `end`, as [stream, instalment, point]."""
+        schedule = self.block.portfolio.terms.schedule
+        due = schedule.paid_for(schedule.instalments(1)[:, None], start - self._years, end - self._years)
+        due *= self._index[streams]
+        return due.reshape(len(due), -1, len(self.which))
 
     def _due(self, party: Party, guarantee_outlasts: bool) -> Due:
-        paid_for, block = self.block.portfolio.terms.schedule.paid_for, self.block
-        until, to_last_age = block.guaranteed_until[self.which], np.minimum(self._to, party.last[self.which])
-        for_life = paid_for(self.j, np.maximum(self._from, until), to_last_age)
-        if len(for_life) > COST and block.start.any():  # the cost runs in deferment too
-            for_life[COST] += paid_for(self.j, 0, np.minimum(self._from[COST], to_last_age[COST]))
-        for_life *= self._index
-        if not block.has_guarantees:
+        until, to_last_age = self.block.guaranteed_until[self.which], np.minimum(self._to, party.last[self.which])
+        for_life, cost = self._indexed(np.maximum(self._from, until), to_last_age), slice(COST, None)
+        if len(for_life) > COST and self.block.start.any():  # the cost runs in deferment too
+            for_life[cost] += self._indexed(0.0, np.minimum(self._from, to_last_age)[cost], cost)
+        if not self.block.has_guarantees:
             return Due(for_life, np.zeros((len(for_life), 1, 1)))
-        guaranteed = paid_for(self.j, self._from, np.minimum(self._to if guarantee_outlasts else to_last_age, until))
-        return Due(for_life, guaranteed * self._index)
+        return Due(
+            for_life, self._indexed(self._from, np.minimum(self._to if guarantee_outlasts else to_last_age, until))
+        )
 
     @property
     def discount_factors(self) -> Floats:
@@ -74,11 +88,13 @@ class Instalments:
 
     def expected(self) -> Floats:
         """[stream, instalment, point]."""
-        expected = self.claimant.for_life * self.alive + self.claimant.guaranteed * self.reaches_start
+        expected = self.claimant.weighted(self.alive, self.reaches_start)
         if self.spouse:
-            passed_on = self.spouse.for_life * to_spouse(self.alive, self.spouse_alive)
-            passed_on += self.spouse.guaranteed * to_spouse(self.reaches_start, self.spouse_alive)
-            expected += self.shares[:, None] * passed_on
+            passed_on = self.spouse.weighted(
+                *(to_spouse(p, self.spouse_alive) for p in (self.alive, self.reaches_start))
+            )
+            passed_on *= self.shares[:, None]
+            expected += passed_on
         return expected
 
     def present_values(self) -> tuple[Due, Due | None]:

@@ -12,9 +12,8 @@ from actuarial.payments import to_spouse
 
 def variance_of_lifetimes(portfolio: Portfolio, reserves: Floats) -> float:
     rows, stands_for = sample(portfolio, reserves**2)
-    singly = portfolio.points_of_claims(rows)
-    points = _points_of_cells(portfolio).followed_by(singly._replace(amounts=singly.amounts * np.sqrt(stands_for)))
-    return max(sum(variance for _, variance in each_block(portfolio, points, _of_block, BLOCK)), 0.0)
+    points = _points_of_cells(portfolio), portfolio.points_of_claims(rows, np.sqrt(stands_for))
+    return max(sum(each_block(portfolio, points, _of_block, BLOCK)), 0.0)
 
 
 def _points_of_cells(portfolio: Portfolio) -> Points:

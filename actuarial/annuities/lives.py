@@ -25,17 +25,17 @@ class Lives(NamedTuple):
         whole = months.astype(np.int64)
         beyond = months - whole
         beyond *= np.divide(MONTHS - 1 - whole, MONTHS - months, out=np.ones(len(age)), where=in_last_year)
-        below = np.ravel_multi_index((sex, age, whole), NODES)
+        below = (sex * AGES + age) * (MONTHS + 1) + whole
         return cls(np.stack([below, below + (beyond > 0)]), np.stack([1 - beyond, beyond]))
 
 
 class SurvivalTable:
-    """The survival from the nodes of some lives, in a row for each node. Without `ticks` the lives have died."""
+    """The survival from some nodes, in a row for each node. Without `ticks` the lives have died."""
 
-    def __init__(self, portfolio: Portfolio, ticks: Ticks | None, lives: Lives, years: int) -> None:
+    def __init__(self, portfolio: Portfolio, ticks: Ticks | None, nodes: Ints, years: int) -> None:
         self.terms, self.ticks, self.years = portfolio.terms, ticks.in_a_year if ticks else MONTHS, years
-        self.discount_factors = portfolio.discount_factors.reshape(portfolio.years, -1)[:years].T
-        used = np.bincount(lives.nodes.ravel()) > 0
+        self.discount_factors = portfolio.discount_factors.reshape(portfolio.years, -1)[:years]
+        used = np.bincount(nodes.ravel()) > 0
         self.nodes, self._rows = np.flatnonzero(used), used.cumsum() - 1
         if ticks:
             sex, age, month = np.unravel_index(self.nodes, NODES)
@@ -44,38 +44,55 @@ class SurvivalTable:
             self.by_tick = np.zeros((len(self.nodes), years * MONTHS + 1))
 
     def rows(self, lives: Lives) -> Ints:
-        return self._rows.take(lives.nodes)
+        return np.asarray(self._rows.take(lives.nodes))
 
     @cached_property
     def alive(self) -> Floats:
         """S[row, year, instalment of the year], when the instalment is due."""
         due = self.by_tick[:, :: self.ticks // self.terms.payments_a_year]
-        return (due[:, :-1] if self.terms.in_advance else due[:, 1:]).reshape(len(self.nodes), self.years, -1)
+        due = due[:, :-1] if self.terms.in_advance else due[:, 1:]
+        return np.ascontiguousarray(due).reshape(len(self.nodes), self.years, -1)
 
     @cached_property
     def paid(self) -> Floats:
-        """The expected instalments of 1 a year up to the last age, as [row, instalment of the year, year]."""
+        """The expected instalments of 1 a year up to the last age, as [row, year, instalment of the year]."""
         _, age, month = np.unravel_index(self.nodes, NODES)
         left, schedule = self.terms.last_age + 1 - age - month / MONTHS, self.terms.schedule
-        j = schedule.instalments(self.years).reshape(self.years, -1).T.copy()
-        paid = schedule.paid_for(j, 0, left[:, None, None])
-        paid *= self.alive.transpose(0, 2, 1)
+        paid = schedule.paid_for(schedule.instalments(self.years), 0, left[:, None]).reshape(self.alive.shape)
+        paid *= self.alive
         return paid
 
     @cached_property
     def yearly_values(self) -> Floats:
         """Their present values, as [row, year]."""
-        return np.asarray(np.einsum("rmk,mk->rk", self.paid, self.discount_factors))
+        return np.asarray(np.einsum("rkm,km->rk", self.paid, self.discount_factors))
 
     def when_due(self, lives: Lives, which: Ints, years: Ints) -> Floats:
         """S[instalment, life] of `which` lives, in years[year, life]."""
-        (below, above), (near, beyond) = self.rows(lives)[:, which], lives.nearness[:, which, None]
-        alive = near * self.alive[below, years] + beyond * self.alive[above, years]
-        return np.asarray(alive.transpose(0, 2, 1).reshape(len(years) * alive.shape[-1], len(which)), order="C")
+        by_year = self.alive.reshape(-1, self.alive.shape[-1])
+        below, above = (
+            np.multiply(by_year.take(rows * self.years + years, axis=0).transpose(0, 2, 1), near, order="C")
+            for rows, near in zip(self._rows.take(lives.nodes[:, which]), lives.nearness[:, which], strict=True)
+        )
+        return np.asarray(np.add(below, above, out=below).reshape(-1, len(which)))
+
+    def from_nodes(self, lives: Lives, t: Floats) -> Floats:
+        """The survival from each life's two nodes to its own time. The force is taken as constant within a tick."""
+        ticks = np.clip(t, 0, self.years) * self.ticks
+        before = np.minimum(ticks.astype(np.int64), self.by_tick.shape[1] - 2)
+        places = self.rows(lives) * self.by_tick.shape[1] + before
+        first, last, part = self.by_tick.take(places), self.by_tick.take(places + 1), ticks - before
+        surviving = np.divide(last, first, out=np.zeros_like(first), where=first > 0)
+        return np.asarray(first * np.where(surviving > 0, surviving**part, 1 - part))
 
     def at(self, lives: Lives, t: Floats) -> Floats:
-        """Each life's survival to its own time, interpolated between ticks."""
-        ticks = np.clip(t, 0, self.years) * self.ticks
-        before, rows = np.minimum(ticks.astype(np.int64), self.by_tick.shape[1] - 2), self.rows(lives)
-        alive = (1 + before - ticks) * self.by_tick[rows, before] + (ticks - before) * self.by_tick[rows, before + 1]
-        return np.asarray((lives.nearness * alive).sum(axis=0))
+        return np.asarray((lives.nearness * self.from_nodes(lives, t)).sum(axis=0))
+
+    def seen_from(self, lives: Lives, t: Floats) -> Lives:
+        """The lives with their survival to t interpolated geometrically, and only that after t linearly.
+
+        That keeps the relative error small where nothing is paid before t, however few live so long.
+        """
+        alive = self.from_nodes(lives, t)
+        scale = np.divide((alive**lives.nearness).prod(axis=0), alive, out=np.ones_like(alive), where=alive.all(axis=0))
+        return lives._replace(nearness=lives.nearness * scale)

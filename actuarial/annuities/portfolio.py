@@ -28,11 +28,6 @@ class Points(NamedTuple):
     def of(self, rows: Rows) -> "Points":
         return Points(self.sex[rows], self.age[rows], self.months[rows], self.own.of(rows), self.amounts[:, rows])
 
-    def followed_by(self, more: "Points") -> "Points":
-        sex, age, months = (np.concatenate(pair) for pair in zip(self[:3], more[:3], strict=True))
-        own = OwnTerms._make(np.concatenate(pair) for pair in zip(self.own, more.own, strict=True))
-        return Points(sex, age, months, own, np.concatenate([self.amounts, more.amounts], axis=1))
-
 
 @dataclass(frozen=True)
 class Portfolio:
@@ -116,8 +111,14 @@ class Portfolio:
 
     @cached_property
     def singly(self) -> Ints:
-        """The claims that are each a model point."""
-        return np.zeros(0, dtype=np.int64) if self.plain is None else np.flatnonzero(~self.plain)
+        """The claims that are each a model point, in the order of their basis, their having a spouse, and their age."""
+        if self.plain is None:
+            return np.zeros(0, dtype=np.int64)
+        claims, rows = self.claims, np.flatnonzero(~self.plain)
+        kind = (claims.terms.basis[rows] * 2 + (claims.terms.spouse_share[rows] > 0)).astype(np.int16)
+        month = 0 if claims.past_birthday is None else claims.past_birthday[rows] * MONTHS
+        age = ((claims.age[rows] * len(SEXES) + claims.sex[rows]) * MONTHS + month).astype(np.int16)
+        return rows.take(np.lexsort([age, kind]))
 
     @cached_property
     def cells(self) -> Cells:
@@ -133,17 +134,20 @@ class Portfolio:
         """The cells that are model points."""
         return np.flatnonzero(self._in_cells[COST])
 
-    def points_of_cells(self, cells: Ints, amounts: Floats) -> Points:
+    def points_of_cells(self, cells: Ints | None = None, amounts: Floats | None = None) -> Points:
+        """By default the `occupied` ones, with their claims' amounts."""
+        if cells is None or amounts is None:
+            cells, amounts = self.occupied, self._in_cells[:, self.occupied] * [[1], [1], [self.expenses.per_claim]]
         sex, age, month = np.unravel_index(cells, self.cells.shape)
         return Points(sex, age, month.astype(np.float64), OwnTerms.none(len(cells)), amounts)
 
-    def points_of_claims(self, rows: Ints) -> Points:
+    def points_of_claims(self, rows: Ints, multiples: Floats | float = 1.0) -> Points:
         claims = self.claims.of(rows)
         months = np.zeros(len(rows)) if claims.past_birthday is None else claims.past_birthday * MONTHS
-        amounts = np.stack([claims.amount, claims.amount_after_step, np.full(len(rows), self.expenses.per_claim)])
+        amounts = np.stack(np.broadcast_arrays(claims.amount, claims.amount_after_step, self.expenses.per_claim))
+        amounts *= multiples
         return Points(claims.sex, claims.age, months, claims.terms, amounts)
 
-    def points(self) -> Points:
+    def points(self) -> list[Points]:
         """The `occupied` cells, and then the claims that are valued `singly`."""
-        amounts = self._in_cells[:, self.occupied] * np.array([[1], [1], [self.expenses.per_claim]])
-        return self.points_of_cells(self.occupied, amounts).followed_by(self.points_of_claims(self.singly))
+        return [self.points_of_cells(), self.points_of_claims(self.singly)]

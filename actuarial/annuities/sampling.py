@@ -26,6 +26,6 @@ def sample(portfolio: Portfolio, sizes: Floats) -> tuple[Ints, Floats]:
     cell, own, size = claims.sex * AGES + claims.age, claims.terms, sizes[rows]
     order = np.lexsort([own.spouse_age, own.basis, cell])
     step = np.where(np.bincount(cell) > FROM_EACH_AGE, np.bincount(cell, size) / FROM_EACH_AGE, 0)[cell]
-    chance = np.divide(size, step, out=np.ones(len(rows)), where=size < step)[order]
-    taken = np.diff(np.floor(chance.cumsum() + 0.5), prepend=0) > 0
-    return rows[order][taken], 1 / chance[taken]
+    chance = np.divide(size, step, out=np.ones(len(rows)), where=size < step)
+    taken = np.sort(order[np.diff(np.floor(chance[order].cumsum() + 0.5), prepend=0) > 0])
+    return rows[taken], 1 / chance[taken]

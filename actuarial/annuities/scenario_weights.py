@@ -57,8 +57,8 @@ class _Life(NamedTuple):
 
     @classmethod
     def nobody(cls, block: Block) -> "_Life":
-        ones = np.ones((1, block.years + 1, len(block.places)))
-        return cls(np.full((1, len(block.places)), NOBODY), ones, ones[0])
+        ones = np.ones((1, block.years + 1, block.count))
+        return cls(np.full((1, block.count), NOBODY), ones, ones[0])
 
 
 class _Terms(NamedTuple):
@@ -75,13 +75,10 @@ class _Terms(NamedTuple):
 
 def weights_of(portfolio: Portfolio) -> Weights:
     claims, reserves = portfolio.claims, annuity_factors(portfolio).reserves
-    rows, stands_for = sample(portfolio, reserves)
-    singly = portfolio.points_of_claims(rows)
-    points = portfolio.points().of(slice(len(portfolio.occupied)))
-    points = points.followed_by(singly._replace(amounts=singly.amounts * stands_for))
+    points = portfolio.points_of_cells(), portfolio.points_of_claims(*sample(portfolio, reserves))
     found, parts = np.zeros(CELLS), []
-    for places, (values, terms) in each_block(portfolio, points, _of_block, BLOCK):
-        found += np.bincount(points.age[places] * len(SEXES) + points.sex[places], values, CELLS)
+    for values, terms in each_block(portfolio, points, _of_block, BLOCK):
+        found += values
         parts.append(terms._replace(weights=np.pad(terms.weights, [(0, 0), (0, AGES + 1 - terms.weights.shape[1])])))
     (cell, claimant, spouse), weights = _Terms(
         np.concatenate([part.keys for part in parts], axis=1), np.concatenate([part.weights for part in parts])
@@ -118,7 +115,7 @@ def _arranged(
 
 
 def _of_block(block: Block) -> tuple[Floats, _Terms]:
-    """Each point's value, and the terms of them all."""
+    """The value of each cell, and the terms."""
     points, basis, pair = block.points, int(block.points.own.basis[0]), np.array([[0], [1]])
     cell, own = points.age * len(SEXES) + points.sex, points.own
     keys = np.broadcast_to(2 * basis + pair, (2, len(cell)))
@@ -140,7 +137,7 @@ def _of_block(block: Block) -> tuple[Floats, _Terms]:
     terms = [term for part in parts for term in _terms(block, cell, *part)]
     values = sum(when_due.sum(axis=0) + at_start for *_, when_due, at_start in parts)
     keys, weights = np.concatenate([t.keys for t in terms], axis=1), np.concatenate([t.weights for t in terms])
-    return np.asarray(values), _Terms(keys, weights).merged()
+    return np.asarray(np.bincount(cell, values, CELLS), dtype=np.float64), _Terms(keys, weights).merged()
 
 
 def _terms(block: Block, cell: Ints, one: _Life, other: _Life, when_due: Floats, at_start: Floats) -> Iterator[_Terms]:

@@ -98,19 +98,19 @@ def expected_payments(portfolio: Portfolio) -> Payments:
 
 def _value(portfolio: Portfolio, with_factors: bool, with_payments: bool) -> Valuation:
     def of_block(block: Block) -> tuple[Floats | None, Floats | None]:
-        broken = broken_years(block)
-        which, year = np.divmod(np.flatnonzero(broken), block.years)
-        whole = WholeYears(block, broken)
+        which, year = np.divmod(np.flatnonzero(broken_years(block)), block.years)
+        whole = WholeYears(block, (which, year))
         factors, payments = whole.factors() if with_factors else None, whole.payments() if with_payments else None
         if len(which):
             _add_instalments(Instalments(block, which, year[None]), factors, payments)
         return factors, payments
 
-    points = portfolio.points()
-    factors, payments = np.zeros_like(points.amounts), np.zeros((2, len(portfolio.times)))
-    for places, (its_factors, its_payments) in each_block(portfolio, points, of_block, BLOCK):
+    factors = np.zeros((COST + 1, len(portfolio.occupied) + len(portfolio.singly)))
+    payments, done = np.zeros((2, len(portfolio.times))), 0
+    for its_factors, its_payments in each_block(portfolio, portfolio.points(), of_block, BLOCK):
         if its_factors is not None:
-            factors[: len(its_factors), places] = its_factors
+            streams, count = its_factors.shape
+            factors[:streams, done : done + count], done = its_factors, done + count
         if its_payments is not None:
             payments[: len(its_payments), : its_payments.shape[1]] += its_payments
     return Valuation(Factors(portfolio, factors), Payments(payments[0], payments[1], portfolio.expenses.share))
@@ -140,6 +140,6 @@ def amounts_due(portfolio: Portfolio) -> Floats:
         return np.asarray(np.max([due.for_life + due.guaranteed for due in dues], axis=0).sum(axis=1))
 
     amounts = np.zeros_like(portfolio.times)
-    for _, due in each_block(portfolio, portfolio.points(), of_block, BLOCK):
+    for due in each_block(portfolio, portfolio.points(), of_block, BLOCK):
         amounts[: len(due)] += due
     return amounts

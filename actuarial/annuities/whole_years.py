@@ -6,7 +6,7 @@ Arrays are [point, year].
 """
 
 from collections.abc import Iterator
-from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,12 +15,12 @@ from actuarial.annuities.blocks import Block, Party
 from actuarial.arrays import Flags, Floats, Ints
 from actuarial.survival import OLDEST_AGE
 
-_COUPLES = 48  # pairs of nodes whose instalments fit in the processor's cache
+_GROUP = 4  # claimants' nodes that are paired with the same spouses' nodes
 
 
 def broken_years(block: Block) -> Flags:
     """The years within which a point starts, ends, steps or leaves its guarantee, or a life's payments end."""
-    broken = np.zeros((len(block.places), block.years), dtype=bool)
+    broken = np.zeros((block.count, block.years), dtype=bool)
     changes = [block.start, block.guaranteed_until, block.step, block.end]
     if block.portfolio.terms.last_age < OLDEST_AGE:  # hardly anyone reaches that, so there the tables' ends will do
         changes += [party.last for party in (block.claimants, block.spouses) if party]
@@ -37,100 +37,133 @@ def _mixing(rows: Ints, nearness: Floats, count: int) -> csr_array:
     return csr_array((nearness.T.ravel(), rows.T.ravel(), starts), shape=(rows.shape[1], count))
 
 
-def _from_nodes(party: Party) -> csr_array:
-    return _mixing(party.table.rows(party.lives), party.lives.nearness, len(party.table.nodes))
+def _from_nodes(party: Party, which: Ints | slice = slice(None)) -> csr_array:
+    return _mixing(party.table.rows(party.lives)[:, which], party.lives.nearness[:, which], len(party.table.nodes))
 
 
 class _Couples:
-    """The pairs of nodes, a claimant's and a spouse's, that a block's points lie between."""
+    """The pairs of nodes that a block's points lie between: each group of claimants' with all its spouses'."""
 
     def __init__(self, claimants: Party, spouses: Party, years: int) -> None:
-        count = len(spouses.table.nodes)
-        corners = claimants.table.rows(claimants.lives)[:, None] * count + spouses.table.rows(spouses.lives)
-        pairs, rows = np.unique(corners.ravel(), return_inverse=True)
+        count, (group, place) = len(spouses.table.nodes), np.divmod(claimants.table.rows(claimants.lives), _GROUP)
+        keys = group[:, None] * count + spouses.table.rows(spouses.lives)
+        used = np.bincount(keys.ravel()) > 0
+        groups, self._spouses = np.divmod(np.flatnonzero(used), count)
+        self._edges = np.searchsorted(groups, np.arange(groups[-1] + 2))
+        pairs = (used.cumsum() - 1).take(keys) * _GROUP + place[:, None]
         nearness = claimants.lives.nearness[:, None] * spouses.lives.nearness
-        self.to_points = _mixing(rows.reshape(4, -1), nearness.reshape(4, -1), len(pairs))
-        self._claimant, self._spouse = np.divmod(pairs, count)
-        self._dead = np.ascontiguousarray(1 - claimants.table.alive.transpose(0, 2, 1))
-        self._paid, self._discount_factors = spouses.table.paid[..., :years], claimants.table.discount_factors
+        self.to_points = _mixing(pairs.reshape(4, -1), nearness.reshape(4, -1), len(groups) * _GROUP)
+        self._discount_factors, self._paid = claimants.table.discount_factors, spouses.table.paid
+        self._dead = np.zeros(((len(self._edges) - 1) * _GROUP, *self._discount_factors.shape))
+        self._dead[: len(claimants.table.nodes)] = 1 - claimants.table.alive
+        self.years = years
 
-    def _chunks(self) -> Iterator[tuple[slice, Ints, Floats]]:
-        for first in range(0, len(self._spouse), _COUPLES):
-            some = slice(first, first + _COUPLES)
-            yield some, self._claimant[some], self._paid[self._spouse[some]]
+    def _groups(self, dead: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
+        """Each as [year, node, instalment]. Their products are too small for any library to share among threads."""
+        for (first, end), its_dead in zip(
+            pairwise(self._edges), dead.reshape(-1, _GROUP, *dead.shape[1:]), strict=True
+        ):
+            paid = self._paid[self._spouses[first:end], : self.years]
+            yield slice(first, end), its_dead.swapaxes(0, 1), paid.swapaxes(0, 1)
 
     def yearly_values(self) -> Floats:
         """Σ D S_y (1 − S_x) over each year's instalments of 1 a year, as [pair, year]."""
-        values, dead = np.empty((len(self._spouse), self._dead.shape[-1])), self._dead * self._discount_factors
-        for some, claimant, paid in self._chunks():
-            np.einsum("pmk,pmk->pk", dead[claimant], paid, out=values[some])
-        return values
+        values = np.empty((len(self._spouses), _GROUP, self.years))
+        for some, dead, paid in self._groups(self._dead * self._discount_factors):
+            values[some] = (paid @ dead.swapaxes(1, 2)).transpose(1, 2, 0)
+        return values.reshape(-1, self.years)
 
     def payments(self, amounts: Floats) -> Floats:
-        """Σ amount × S_y (1 − S_x) over the pairs, as [kind, instalment, year], from amounts[kind, pair, year]."""
-        payments = np.zeros((len(amounts), *self._dead.shape[1:]))
-        for some, claimant, paid in self._chunks():
-            paid *= self._dead[claimant]
-            payments += np.einsum("opk,pmk->omk", amounts[:, some], paid)
+        """Σ amount × S_y (1 − S_x) over the pairs, as [year, instalment], from amounts[pair, year]."""
+        payments, amounts = np.zeros(self._dead.shape[1:]), amounts.reshape(-1, _GROUP, self.years)
+        for some, dead, paid in self._groups(self._dead):
+            payments += (dead * (np.ascontiguousarray(amounts[some].T) @ paid)).sum(axis=1)
         return payments
 
 
 class WholeYears:
-    """The years of a block that are not `broken`."""
+    """The years of a block that are not `broken`, which are given as their points and their years."""
 
-    def __init__(self, block: Block, broken: Flags) -> None:
-        self.block, k = block, np.arange(block.years, dtype=np.float64)
-        self.running = ~broken & (k < block.end[:, None])
-        paid, early = self.running & (k >= block.start[:, None]), k < block.step[:, None]
-        self.before, self.after = paid & early, paid & ~early
-        self.index = np.vander(1 + block.indexation, block.years, increasing=True)
+    def __init__(self, block: Block, broken: tuple[Ints, Ints]) -> None:
+        self.block, self.broken, k = block, broken, np.arange(block.years, dtype=np.float64)
+        end = np.ceil(block.end).clip(0, block.years)
+        start = np.minimum(np.ceil(block.start), end)
+        # Each point's years fall in four stretches: deferred, before the step, from it on, and ended.
+        edges = [np.zeros_like(end), start, np.ceil(block.step).clip(start, end), end]
+        self.edges = (np.stack(edges, axis=1) + block.years * np.arange(len(end))[:, None]).astype(np.int64).ravel()
+        self.lengths = np.diff(self.edges, append=block.years * len(end))
+
+        rates = np.log1p(block.indexation if np.ptp(block.indexation) else block.indexation[:1])
+        self.index = np.multiply.outer(rates, k)
+        np.exp(self.index, out=self.index)
         self.inflation = (1 + block.portfolio.expenses.inflation) ** k if block.portfolio.expenses.per_claim else None
-        longest = block.guaranteed_until.max(where=block.guaranteed_until > block.start, initial=0)
-        self.first = slice(int(min(longest, block.years)))  # the years in which there are guarantees
-        self.guaranteed = paid[:, self.first] & (k[self.first] < block.guaranteed_until[:, None])
-        self.share, self.reaches_start = block.points.own.spouse_share[:, None], block.reaches_start[:, None]
-        self.from_claimants = _from_nodes(block.claimants)
 
-    @cached_property
-    def couples(self) -> _Couples:
-        assert self.block.spouses
-        return _Couples(self.block.claimants, self.block.spouses, self.block.years)
+        self.sure = np.flatnonzero(block.guaranteed_until > block.start)  # the points with a guarantee
+        until = block.guaranteed_until[self.sure, None]
+        self.first = slice(int(min(until.max(initial=0), block.years)))  # the years in which there is any
+        self.guaranteed = (k[self.first] >= start[self.sure, None]) & (k[self.first] < until)
+        self.share, self.reaches_start = block.points.own.spouse_share[:, None], block.reaches_start[self.sure, None]
+        self.from_claimants = _from_nodes(block.claimants)
+        self.couples = block.spouses and _Couples(block.claimants, block.spouses, block.years)
+
+    def _by_stretch(self, values: Floats) -> Floats:
+        """Their sums, as [stretch, point]."""
+        values[self.broken] = 0
+        sums, some = np.zeros(len(self.edges)), self.lengths > 0
+        sums[some] = np.add.reduceat(values.ravel(), self.edges[some])
+        return sums.reshape(-1, 4).T
+
+    def _by_year(self, *stretches: Floats | float) -> Floats:
+        """The reverse: each stretch's amount in each of its years."""
+        amounts = np.stack(np.broadcast_arrays(*stretches), axis=1).repeat(self.lengths).reshape(-1, self.block.years)
+        amounts[self.broken] = 0
+        return amounts
+
+    def _with_guarantees(self, values: Floats, guaranteed: Floats) -> Floats:
+        values[self.sure, self.first] = np.where(self.guaranteed, guaranteed, values[self.sure, self.first])
+        return values
 
     def factors(self) -> Floats:
         """The present value of 1 a year, as [stream, point]."""
-        claimants, spouses, first = self.block.claimants, self.block.spouses, self.first
-        own = self.from_claimants @ claimants.table.yearly_values
-        certain = claimants.table.discount_factors[:, first].mean(axis=0)
-        np.copyto(own[:, first], self.reaches_start * certain, where=self.guaranteed)
-        benefit, cost = own, own
-        if spouses:
+        table, spouses, costs = self.block.claimants.table, self.block.spouses, []
+        certain = table.discount_factors[self.first].mean(axis=1)
+        own, passed_on = (
+            self._with_guarantees(self.from_claimants @ table.yearly_values, self.reaches_start * certain),
+            None,
+        )
+        if spouses and self.couples:
+            alone = _from_nodes(spouses, self.sure) @ spouses.table.yearly_values[:, self.first]
             passed_on = self.couples.to_points @ self.couples.yearly_values()
-            instead = (1 - self.reaches_start) * (_from_nodes(spouses) @ spouses.table.yearly_values[:, first])
-            np.copyto(passed_on[:, first], instead, where=self.guaranteed)
-            benefit, cost = own + self.share * passed_on, own + passed_on
-        benefit = benefit * self.index
-        factors = [np.einsum("pk,pk->p", benefit, years) for years in (self.before, self.after)]
+            passed_on = self._with_guarantees(passed_on, (1 - self.reaches_start) * alone)
         if self.inflation is not None:
-            factors.append(np.einsum("pk,pk->p", cost * self.inflation, self.running))
-        return np.stack(factors)
+            costs = [self._by_stretch((own if passed_on is None else own + passed_on) * self.inflation)[:3].sum(axis=0)]
+        if passed_on is not None:
+            passed_on *= self.share
+            own += passed_on
+        own *= self.index
+        return np.stack([*self._by_stretch(own)[1:3], *costs])
 
     def payments(self) -> Floats:
         """The expected benefits and, if there are any, costs, as [kind, instalment]."""
-        claimants, spouses, first = self.block.claimants, self.block.spouses, self.first
-        before, after, cost = self.block.points.amounts[..., None]
-        kinds = [(self.index * (before * self.before + after * self.after), self.share)]
+        before, after, cost = self.block.points.amounts
+        kinds = [self._payments(self._by_year(0.0, before, after, 0.0) * self.index, self.share)]
         if self.inflation is not None:
-            kinds.append((cost * self.inflation * self.running, np.ones((1, 1))))
-        payments = np.zeros((len(kinds), *claimants.table.discount_factors.shape))
-        for paid, (amounts, share) in zip(payments, kinds, strict=True):
-            guaranteed = amounts[:, first] * self.guaranteed
-            amounts[:, first] -= guaranteed
-            paid += np.einsum("rk,rmk->mk", self.from_claimants.T @ amounts, claimants.table.paid)
-            paid[:, first] += (guaranteed * self.reaches_start).sum(axis=0) / len(paid)
-            if spouses and self.block.start.any():
-                instead = _from_nodes(spouses).T @ (guaranteed * share * (1 - self.reaches_start))
-                paid[:, first] += np.einsum("rk,rmk->mk", instead, spouses.table.paid[..., first])
-        if spouses:
-            by_pair = [self.couples.to_points.T @ (amounts * share) for amounts, share in kinds]
-            payments += self.couples.payments(np.stack(by_pair))
-        return payments.transpose(0, 2, 1).reshape(len(kinds), -1)
+            kinds.append(
+                self._payments(self._by_year(cost, cost, cost, 0.0) * self.inflation, np.ones_like(self.share))
+            )
+        return np.stack(kinds)
+
+    def _payments(self, amounts: Floats, share: Floats) -> Floats:
+        spouses, first = self.block.spouses, self.first
+        guaranteed = amounts[self.sure, first] * self.guaranteed
+        amounts[self.sure, first] -= guaranteed
+        paid = np.einsum("rk,rkm->km", self.from_claimants.T @ amounts, self.block.claimants.table.paid)
+        paid[first] += (guaranteed * self.reaches_start).sum(axis=0)[:, None] / paid.shape[1]
+        if spouses and self.couples:
+            amounts *= share
+            paid += self.couples.payments(self.couples.to_points.T @ amounts)
+            if (self.reaches_start < 1).any():
+                instead = _from_nodes(spouses, self.sure).T @ (guaranteed * share[self.sure] * (1 - self.reaches_start))
+                some = np.flatnonzero(instead.any(axis=1))
+                paid[first] += np.einsum("rk,rkm->km", instead[some], spouses.table.paid[some, first])
+        return np.asarray(paid.ravel())

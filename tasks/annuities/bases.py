@@ -1,37 +1,71 @@
 """The mortality that each claimant of a register meets."""
 
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from actuarial.arrays import Ints
+from actuarial.annuities.claims import AGES
+from actuarial.arrays import SEXES, Ints
 from actuarial.survival import Mortality
-from schemas.problems import InputError, suggest
-from schemas.table import Rule
-from schemas.validation import broken_rules
+
+
+@dataclass(frozen=True)
+class Tables:
+    """The rates of every basis, and the name of the book's. What they lack is taken from the `later` ones."""
+
+    projected: pl.DataFrame
+    select: pl.DataFrame | None
+    book: str
+    later: "Tables | None" = None
+
+    @property
+    def names(self) -> list[str]:
+        return self.projected["basis"].unique().sort().to_list()
+
+    def ultimate(self, name: str) -> Mortality:
+        rows = self.projected.filter(basis=name)
+        if self.later and rows.is_empty():
+            return self.later.ultimate(name)
+        table = Mortality.from_frame(rows)
+        if not (self.later and table.first_ages.any()):
+            return table
+        later = self.later.ultimate(name if name != self.book and name in self.later.names else self.later.book)
+        sex, year, age = np.ogrid[tuple(map(slice, table.q.shape))]
+        return replace(table, q=np.where(np.isnan(table.q), later.at(sex, age, table.first_year + year), table.q))
 
 
 class Bases(NamedTuple):
     """The book's basis and then the others that its claimants have, and each claimant's place among them."""
 
     tables: list[Mortality]
-    names: list[str]
     of_claims: Ints | None
 
+    def same_as(self, other: "Bases", year: int) -> bool:
+        """Whether each claimant meets the same rates after `year`."""
+        sex, later, age = np.ogrid[: len(SEXES), year + 1 : year + AGES, :AGES]
+        return (
+            len(self.tables) == len(other.tables)
+            and (self.of_claims is None or np.array_equal(self.of_claims, np.asarray(other.of_claims)))
+            and all(
+                one.by_birth_year == two.by_birth_year
+                and np.array_equal(one.at(sex, age, later), two.at(sex, age, later), equal_nan=True)
+                for one, two in zip(self.tables, other.tables, strict=True)
+            )
+        )
 
-def bases_of(rows: pl.DataFrame, projected: pl.DataFrame, book: str) -> Bases:
-    """From a `described` register, and the rows of `projected_mortality`."""
-    known = projected["basis"].unique().to_list()
-    named = rows["mortality"].drop_nulls().unique().sort().to_list()
-    if unknown := [name for name in named if name not in known]:
-        message = pl.format('there is no mortality basis "{}".', "mortality")
-        remedy = f"{suggest(unknown[0], known)} If the column means something else, list it in `ignore`."
-        rule = Rule("mortality", ~pl.col("mortality").is_in(known), message, remedy)
-        raise InputError(broken_rules(rows, [rule], "annuities"))
-    names = list(dict.fromkeys([book, *named]))
-    tables = [Mortality.from_frame(projected.filter(basis=name)) for name in names]
-    if len(names) == 1:
-        return Bases(tables, names, None)
-    places = rows["mortality"].fill_null(book).cast(pl.Enum(names)).to_physical()
-    return Bases(tables, names, places.to_numpy().astype(np.int64))
+
+def basis_names(rows: pl.DataFrame, book: str) -> list[str]:
+    """The book's basis, and then those that a `described` register names."""
+    return list(dict.fromkeys([book, *rows["mortality"].drop_nulls().unique().sort()]))
+
+
+def bases_of(rows: pl.DataFrame, tables: Tables, year: int) -> Bases:
+    """Those who were selected in one year, and still meet its select rates after `year`, have a basis of their own."""
+    names = basis_names(rows, tables.book)
+    ultimate = [tables.ultimate(name) for name in names]
+    if len(names) == 1 and rows["selection_year"].null_count() == rows.height:
+        return Bases(ultimate, None)
+    places = rows["mortality"].fill_null(tables.book).cast(pl.Enum(names)).to_physical().to_numpy().astype(np.int64)
+    return Bases(ultimate, places if len(ultimate) > 1 else None)

@@ -1,26 +1,27 @@
 """What a step needs in order to value the annuities, and the portfolio that it makes of that."""
 
 from collections.abc import Iterator
-from typing import TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
 
 import polars as pl
 
 from actuarial.annuities.claims import Expenses, Terms
 from actuarial.annuities.portfolio import Portfolio
+from actuarial.interest import Curve
 from actuarial.survival import OLDEST_AGE, UNCOVERED_REMEDY
 from engine.run import Run
 from engine.step import rows
 from schemas.annuities.settings import AnnuitySettings
 from schemas.annuities.tables import Annuities, born
 from schemas.mortality.tables import ProjectedMortality
-from schemas.problems import InputError
+from schemas.problems import InputError, suggest
 from schemas.table import Rule
 from schemas.validation import broken_rules
 from schemas.yield_curve import YieldCurve
-from tasks.annuities.bases import Bases, bases_of
+from tasks.annuities.bases import Tables, bases_of, basis_names
 from tasks.annuities.curves import curve_of
 from tasks.annuities.register import HAS_SPOUSE, claims_of, described
-from tasks.mortality import basis_named
+from tasks.mortality.naming import basis_named
 
 THREADS = min(pl.thread_pool_size(), 4)
 
@@ -30,6 +31,7 @@ class Book(TypedDict):
 
     register: pl.DataFrame
     mortality: pl.DataFrame
+    select: NotRequired[pl.DataFrame | None]
     curve: pl.DataFrame | None
     settings: AnnuitySettings
     year: int
@@ -46,61 +48,69 @@ def book_arguments(run: Run) -> Book:
     )
 
 
-def unused_bases(book: Book) -> set[str]:
+def unused_bases(*books: Book) -> set[str]:
     """The steps of the bases that no life has, for an outcome's `unread`."""
-    named = Annuities.complete(book["register"])["mortality"].drop_nulls().unique()
-    unused = set(book["mortality"]["basis"].unique()) - {book["settings"].mortality, *named}
-    return {f"mortality.{name}" for name in unused}
+    known = {name for book in books for name in book["mortality"]["basis"].unique()}
+    used = {
+        name for book in books for name in basis_names(Annuities.complete(book["register"]), book["settings"].mortality)
+    }
+    return {f"mortality.{name}" for name in known - used}
 
 
-def terms_of(settings: AnnuitySettings) -> Terms:
-    return Terms(**{name: getattr(settings, name) for name in Terms._fields})
+class Assumptions(NamedTuple):
+    """All that a register is valued on."""
 
+    tables: Tables
+    terms: Terms
+    exact_ages: bool
+    expenses: Expenses
+    curve: Curve
 
-def expenses_of(settings: AnnuitySettings) -> Expenses:
-    given = settings.expenses
-    return Expenses(given.share, given.per_claim, given.inflation) if given else Expenses()
+    @classmethod
+    def of(cls, book: Book) -> "Assumptions":
+        settings, given = book["settings"], book["settings"].expenses
+        return cls(
+            Tables(book["mortality"], book.get("select"), settings.mortality),
+            Terms(**{name: getattr(settings, name) for name in Terms._fields}),
+            settings.exact_ages,
+            Expenses(given.share, given.per_claim, given.inflation) if given else Expenses(),
+            curve_of(book["curve"], settings),
+        )
+
+    def portfolio(self, register: pl.DataFrame, year: int) -> Portfolio:
+        """Of a `described` register, at the end of `year`."""
+        (book, *others), of_claims = bases_of(register, self.tables, year)
+        claims = claims_of(register, year, self.exact_ages, of_claims)
+        return Portfolio(claims, self.terms, book, self.curve, year, others, self.expenses, threads=THREADS)
 
 
 def portfolio_of(book: Book) -> Portfolio:
     """The book as the mathematics takes it. Refuses the lives that it cannot value."""
-    settings, year = book["settings"], book["year"]
-    register = described(book["register"], year)
-    bases = bases_of(register, book["mortality"], settings.mortality)
-    birth = next(name for name in ("birth_year", "birth_date", "age") if name in book["register"].columns)
-    spouse_birth = "spouse_birth_year" if "spouse_birth_year" in book["register"].columns else "spouse_birth_date"
-    claimants = ("claimant", birth, pl.col("sex"), year - pl.col("birth_year"))
-    rules = [*_limits(*claimants, bases, pl.col("mortality").fill_null(settings.mortality), settings.last_age)]
-    if "spouse_share" in book["register"].columns:
-        spouses = ("spouse", spouse_birth, pl.col("spouse_sex"), pl.when(HAS_SPOUSE).then(year - born("spouse_")))
-        rules += _limits(*spouses, bases, pl.lit(settings.mortality), settings.last_age)
-    if problems := broken_rules(register, rules, "annuities"):
+    register, assumed = described(book["register"], book["year"]), Assumptions.of(book)
+    if problems := broken_rules(register, _rules(register, book, assumed.tables), "annuities"):
         raise InputError(problems)
-    return Portfolio(
-        claims_of(register, year, settings.exact_ages, bases.of_claims),
-        terms_of(settings),
-        bases.tables[0],
-        curve_of(book["curve"], settings),
-        year,
-        bases.tables[1:],
-        expenses_of(settings),
-        threads=THREADS,
-    )
+    return assumed.portfolio(register, book["year"])
 
 
-def _limits(
-    who: str, column: str, sex: pl.Expr, age: pl.Expr, bases: Bases, basis: pl.Expr, last_age: int
-) -> Iterator[Rule]:
-    message = pl.format(f"the {who} is {{}}, and payments stop at {last_age}.", age)
-    yield Rule(column, age > last_age, message, f"Raise annuities.last_age; {OLDEST_AGE} pays to the end of life.")
-    for name, table in dict(zip(bases.names[::-1], bases.tables[::-1], strict=True)).items():
-        if table.first_ages.any():
-            women, men = table.first_ages.tolist()
-            outside = (basis == name) & (age < pl.when(sex == "female").then(women).otherwise(men))
-            its_rates = pl.lit(f'the basis "{name}" {table.coverage}')
-            yield Rule(
-                column,
-                outside,
-                pl.format(f"the {who} is {{}} and {{}}, and {{}}.", sex, age, its_rates),
-                UNCOVERED_REMEDY,
-            )
+def _rules(register: pl.DataFrame, book: Book, tables: Tables) -> Iterator[Rule]:
+    present, last_age, names = book["register"].columns, book["settings"].last_age, basis_names(register, tables.book)
+    if unknown := [name for name in names if name not in tables.names]:
+        message = pl.format('there is no mortality basis "{}".', "mortality")
+        remedy = f"{suggest(unknown[0], tables.names)} If the column means something else, list it in `ignore`."
+        yield Rule("mortality", pl.col("mortality").is_in(unknown), message, remedy)
+        return
+    lives = [("claimant", "", pl.col("birth_year"), pl.col("mortality").fill_null(tables.book))]
+    if "spouse_share" in present:
+        lives.append(("spouse", "spouse_", pl.when(HAS_SPOUSE).then(born("spouse_")), pl.lit(tables.book)))
+    for who, prefix, birth_year, basis in lives:
+        sex, age = pl.col(f"{prefix}sex"), book["year"] - birth_year
+        column = next((prefix + name for name in ("birth_year", "birth_date") if prefix + name in present), "age")
+        message = pl.format(f"the {who} is {{}}, and payments stop at {last_age}.", age)
+        yield Rule(column, age > last_age, message, f"Raise annuities.last_age; {OLDEST_AGE} pays to the end of life.")
+        for name in names:
+            if (table := tables.ultimate(name)).first_ages.any():
+                women, men = table.first_ages.tolist()
+                outside = (basis == name) & (age < pl.when(sex == "female").then(women).otherwise(men))
+                its_rates = pl.lit(f'the basis "{name}" {table.coverage}')
+                message = pl.format(f"the {who} is {{}} and {{}}, and {{}}.", sex, age, its_rates)
+                yield Rule(column, outside, message, UNCOVERED_REMEDY)

@@ -94,7 +94,7 @@ def _payments_used(portfolio: Portfolio) -> Iterator[str]:
             "an end date": own.end < np.inf,
             "a guarantee still running": own.guaranteed_until > 0,
             "their own indexation": ~np.isnan(own.indexation),
-            "their own mortality": own.basis > 0,
+            "their own basis or select rates": own.basis > 0,
         }
         if counts := [f"{which.sum():,} with {kind}" for kind, which in kinds.items() if which.any()]:
             yield f"Claims with terms of their own: {', '.join(counts)}. Lives are taken to be independent."

@@ -14,7 +14,7 @@ scenarios = 4000
 seed = 1
 """,
     template="""
-# Duration, individual lifetimes, and shocks to interest, mortality and amounts, in the table annuity_risks.
+# Duration, individual lifetimes, shocks to interest, mortality and amounts, and Solvency II's risk margin.
 # [annuities.risks]
 # rate_shifts = [-0.01, 0.01]
 # revision = 0.05  # a rise in the amounts

@@ -12,5 +12,11 @@ EXAMPLE = Example(
 # path = "inputs/EIOPA_RFR_{year}1231_Term_Structures.xlsx"
 # area = "Euro"
 # volatility_adjustment = false
+
+# To rebuild a curve from its liquid rates:
+# [annuities.smith_wilson]
+# last_liquid_point = 20
+# ufr = 0.033
+# alpha = 0.1
 """,
 )

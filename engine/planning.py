@@ -84,7 +84,8 @@ def _reading(name: str, entry: Input, plan: Plan, receive: Receiver) -> Step:
     receipt = receive(entry, source.value, plan.run)
     plan.warnings += receipt.warnings
     # Where a file lay changes no figure, and a reader's defaults are no assumptions; what it detects is noted.
-    options = tuple(each for each in source.assumptions if not each.default and each.key != f"inputs.{name}.path")
+    places = (f"inputs.{name}.path", f"inputs.{name}.database")
+    options = tuple(each for each in source.assumptions if not each.default and each.key not in places)
     return Step(
         f"read.{name}",
         entry.read,

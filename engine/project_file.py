@@ -10,6 +10,30 @@ from schemas.problems import PROJECT_FILE, InputError, Problem
 
 _HEADER = re.compile(r"\s*(\[\[?)([^\[\]=]+)\]\]?\s*(#.*)?$")
 _KEY = re.compile(r"""\s*([\w."' -]+?)\s*=""")
+_SLIPS = (
+    (
+        "[“”„‟‘’‚«»″]",
+        "the quotes are typographic ones, as a word processor makes them.",
+        'Type straight quotes (") in their place, in a text editor.',
+    ),
+    ("[−–—]", "the minus is a typographic dash.", "Type a plain hyphen (-) in its place."),
+    (
+        r"\d\s*[%‰]",
+        "a rate has a per cent or per mille sign.",
+        "Write it as a fraction: 2% is 0.02, 0.2% is 0.002, and 2‰ is 0.002.",
+    ),
+    (
+        r"=\s*[-+]?\d[\d.]*([,\s']\d+)+[\d.]*\s*$|\b0,\d",
+        "a number has a comma or a space in it.",
+        "Write decimals with a point and thousands with nothing: 0.02 and 1500000.",
+    ),
+    (
+        r"[^\S \t\r]|[\u200b\ufeff]",
+        "the line has a no-break or invisible space.",
+        "Type the line again in a text editor.",
+    ),
+    (r"=\s*\d\d?[./]\d\d?[./]\d{4}", "the date is not in TOML's form.", "Write it like 2024-12-31."),
+)
 
 
 def read_project_file(folder: Path) -> bytes:
@@ -27,8 +51,28 @@ def parse_project_file(data: bytes) -> dict[str, Any]:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(Problem("the text is not UTF-8.", "Save the file as UTF-8.", PROJECT_FILE, line)) from None
     except tomllib.TOMLDecodeError as error:
-        remedy = "Write text in quotes, paths with / and not \\, decimals with a point, and each key once."
-        raise InputError(Problem(f"this is not valid TOML: {error}.", remedy, PROJECT_FILE)) from None
+        raise InputError(_not_toml(_decoded(data), str(error))) from None
+    except (RecursionError, ValueError):
+        raise InputError(Problem("this is not valid TOML.", "Check that it is the right file.", PROJECT_FILE)) from None
+
+
+def _not_toml(text: str, error: str) -> Problem:
+    """Names the likely slip on the line where the parser stopped."""
+    at = re.search(r"at line (\d+)", error)
+    lines = text.split("\n")
+    unclosed = (number for number, line in enumerate(lines, start=1) if line.split("#")[0].count("'") % 2)
+    number = int(at[1]) if at else next(unclosed, len(lines))
+    line = lines[number - 1]
+    outside_text = re.sub(r"""("[^"]*"|'[^']*')|#.*""", lambda found: '""' if found[1] else "", line)
+    for pattern, message, remedy in _SLIPS:
+        if re.search(pattern, outside_text):
+            return Problem(f"this is not valid TOML: {message}", remedy, PROJECT_FILE, number)
+    if re.search(r'"[^"]*\\', line):
+        remedy = "Write the path with forward slashes, or in 'single quotes'."
+        message = "this is not valid TOML: in double quotes, a backslash begins a special character."
+        return Problem(message, remedy, PROJECT_FILE, number)
+    remedy = "Write text in quotes, numbers without quotes or units, and each key once."
+    return Problem(f"this is not valid TOML: {error}.", remedy, PROJECT_FILE)
 
 
 def line_of(data: bytes, setting: str) -> int | None:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from schemas.table import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
 
@@ -78,6 +78,17 @@ class Source(Section):
     def _from_a_bare_path(cls, given: Any) -> Any:
         return given if isinstance(given, dict) else {"path": given}
 
+    @field_validator("*")
+    @classmethod
+    def _as_it_was_typed(cls, given: Any, field: ValidationInfo) -> Any:
+        paths = given if isinstance(given, list) else [given]
+        if field.field_name in ("path", "database") and any(letter < " " for path in paths for letter in path or ""):
+            raise ValueError(
+                "in double quotes a backslash and the letter after it become another character, such as a tab. "
+                "Write the path with forward slashes, or in 'single quotes'"
+            )
+        return given
+
     def paths(self, year: int) -> list[str]:
         written = [self.path] if isinstance(self.path, str) else self.path
-        return [path.replace("{year}", str(year)) for path in written]
+        return [path.replace("{year}", str(year)).replace("\\", "/") for path in written]

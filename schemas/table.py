@@ -84,6 +84,16 @@ class InputTable(Table):
     source_line: int = column("Line of the file that the row came from", "count")
 
     @classmethod
+    def may_be_empty(cls) -> bool:
+        """Whether a header without rows is a table, as of the deaths in a year that had none."""
+        return False
+
+    @classmethod
+    def superseded(cls, present: Sequence[str]) -> list[str]:
+        """The columns that are left unread, because others that are present say the same more exactly."""
+        return []
+
+    @classmethod
     def missing_columns(cls, present: Sequence[str]) -> list[str]:
         """What the header lacks. Override this where one of several columns will do."""
         required = (name for name, declared in cls.pandera().columns.items() if declared.required)

@@ -29,6 +29,11 @@ def shown(name: str) -> pl.Expr:
     return text.str.replace(r"^(-?\d+)\.0$", "$1").str.replace_all(r"\p{Cc}", " ")
 
 
+def whole_column(name: str) -> str:
+    """The remedy for rates in another unit. Mending only the rows that are too large would leave the rest wrong."""
+    return f'If the whole column is in per cent or per mille, head it "{name} (%)" or "{name} (per mille)" instead.'
+
+
 def broken_rules(frame: pl.DataFrame, rules: Iterable[Rule], file: str) -> list[Problem]:
     """The first few rows that break each rule, with a count of the rest."""
     problems = []
@@ -95,7 +100,8 @@ def key_rules(table: type[Table], frame: pl.DataFrame) -> list[Rule]:
     repeated = ~pl.struct(key).is_first_distinct() & pl.all_horizontal(pl.col(key).is_not_null())
     first = pl.format("on line {}", pl.col("source_line").first().over(key))
     message = pl.format("{} is already {}.", named, first if "source_line" in frame.columns else pl.lit("there"))
-    return [Rule(key[0], repeated, message, f"Keep one row for each {', '.join(key)}.")]
+    remedy = f"Keep one row for each {', '.join(key)}. If both rows count, tell them apart or combine them."
+    return [Rule(key[0], repeated, message, remedy)]
 
 
 @cache
@@ -126,7 +132,9 @@ def _in_words(error: SchemaError) -> Rule:
     fault, wanted = _BOUNDS[error.check.name]
     message = pl.format(f"{{}} {fault} {limit}.", shown(name))
     if error.check.name.startswith("less") and error.schema.metadata["unit"] in FRACTIONS:
-        meant = (pl.col(name) / 100).round_sig_figs(12)
-        message += pl.when(meant <= limit).then(pl.format(" Did you mean {}?", meant)).otherwise(pl.lit(""))
-        return Rule(name, broken, message, f"Give a fraction of {wanted} {limit}, not a percentage.")
+        # A probability is as often per mille, and so is a column that runs past 100.
+        may_be_per_cent = (pl.col(name).max() / 100 <= limit) & (error.schema.metadata["unit"] != "probability")
+        meant = pl.format(" Did you mean {}?", (pl.col(name) / 100).round_sig_figs(12))
+        message += pl.when(may_be_per_cent).then(meant).otherwise(pl.lit(""))
+        return Rule(name, broken, message, f"Give a fraction of {wanted} {limit}. {whole_column(name)}")
     return Rule(name, broken, message, f"Give {wanted} {limit}.")

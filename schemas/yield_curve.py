@@ -9,6 +9,7 @@ import polars as pl
 from schemas.section import LARGEST_RATE
 from schemas.sources import TableSource
 from schemas.table import InputTable, Rule, column
+from schemas.validation import whole_column
 
 LONGEST_MATURITY = 200
 
@@ -18,6 +19,9 @@ class YieldCurve(InputTable):
 
     maturity: float = column("Time to the payment", "years", gt=0, le=LONGEST_MATURITY)
     rate: float = column("Spot rate, compounded yearly", "fraction")
+    basic_rate: float | None = column(
+        "Spot rate without the volatility adjustment, where `rate` has one", "fraction", nullable=True
+    )
 
     class Config:
         name = "yield_curve"
@@ -25,9 +29,12 @@ class YieldCurve(InputTable):
 
     @classmethod
     def rules(cls, present: Sequence[str], year: int, **settings: Any) -> Iterator[Rule]:
-        rate = pl.col("rate")
-        message = pl.format("{} would be {}%.", rate, (100 * rate).round(6).cast(pl.String).str.strip_suffix(".0"))
-        yield Rule("rate", rate.abs() >= LARGEST_RATE, message, "Rates are fractions: write 3% as 0.03.")
+        for name in (name for name in ("rate", "basic_rate") if name in present):
+            rate = pl.col(name)
+            per_cent = (100 * rate).round(6).cast(pl.String).str.strip_suffix(".0")
+            message = pl.format("{} would be {}%.", rate, per_cent)
+            remedy = f"Rates are fractions: write 3% as 0.03. {whole_column(name)}"
+            yield Rule(name, rate.abs() >= settings.get("largest_rate", LARGEST_RATE), message, remedy)
 
 
 class CurveSource(TableSource):

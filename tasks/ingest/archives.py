@@ -1,5 +1,6 @@
 """Zip files, which workbooks are too, opened so that none can unpack to more than the limit."""
 
+import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,7 +28,7 @@ def unzipped(file: BinaryIO, name: str) -> Iterator[ZipFile]:
             if any(member.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for member in members):
                 raise InputError(Problem("it is packed in an unusual way.", "Unpack it, and give its files.", name))
             yield archive
-    except (BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError):
+    except (BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OverflowError, struct.error):
         raise InputError(Problem("the file is damaged or cut short.", "Save or download it again.", name)) from None
 
 

@@ -1,6 +1,6 @@
 """What every kind of file is first read into, and what comes of reading one column of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
@@ -8,6 +8,7 @@ import polars as pl
 
 from schemas.table import Rule
 from schemas.validation import shown
+from tasks.ingest.units import Scale
 
 LINE = "source_line"
 
@@ -18,6 +19,8 @@ class Cells:
 
     `stored_as_number` marks, in the columns that have any, the cells that a workbook or Parquet file holds as
     floating-point numbers. Their text has a decimal point, whatever the typed cells around them have.
+    `units` are those that the headers state, `titles` the text above the header, and `doubts` the warnings that
+    apply if a column is read. A workbook may have columns that are `shown_in_thousands`, but stored in full.
     """
 
     place: str
@@ -26,6 +29,10 @@ class Cells:
     comma_separated: bool = False
     date_system: int | None = None
     notes: Sequence[str] = ()
+    units: Mapping[str, Scale] = field(default_factory=dict)
+    titles: Sequence[str] = ()
+    doubts: Mapping[str, str] = field(default_factory=dict)
+    shown_in_thousands: Collection[str] = ()
 
     def is_number(self, name: str) -> pl.Expr:
         return pl.lit(self.stored_as_number.get(name, False))
@@ -43,10 +50,17 @@ class Cells:
 
     def named(self, positions: Mapping[str, int]) -> Self:
         """Only the columns at these positions, under their names in the schema."""
-        old = {name: self.text.columns[position] for name, position in positions.items()}
-        numbers = {name: self.stored_as_number[was] for name, was in old.items() if was in self.stored_as_number}
-        text = self.text.select(LINE, **{name: pl.col(was) for name, was in old.items()})
-        return replace(self, text=text.select(*old, LINE), stored_as_number=numbers)
+        headers = self.text.columns
+        old = {name: headers[position] for name, position in positions.items()}
+        return replace(
+            self,
+            text=pl.DataFrame({**{name: self.text[was] for name, was in old.items()}, LINE: self.text[LINE]}),
+            stored_as_number={
+                new: self.stored_as_number[was] for new, was in old.items() if was in self.stored_as_number
+            },
+            doubts={name: self.doubts[was] for name, was in old.items() if was in self.doubts},
+            shown_in_thousands=[name for name, was in old.items() if was in self.shown_in_thousands],
+        )
 
 
 class Reading(NamedTuple):
@@ -59,6 +73,7 @@ class Reading(NamedTuple):
     faults: Sequence[Rule] = ()
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    is_bare: bool = False  # whether the cells are known to hold digits alone
 
 
 def fault(name: str, where: pl.Series, what: str, remedy: str) -> list[Rule]:

@@ -1,6 +1,7 @@
 """The one reader of the company's own tables: from a file to cells, to values, to a validated frame."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from engine.catalogue import Input
@@ -12,10 +13,12 @@ from schemas.sources import TableSource
 from schemas.table import InputTable, ObservedTable
 from schemas.validation import FirstFaults, broken_rules, cell_rules, key_rules
 from tasks.catalogue import add_input
-from tasks.ingest.cells import LINE
-from tasks.ingest.columns import Columns, wrong_settings
+from tasks.ingest.ages import births_from_ages, with_ages
+from tasks.ingest.cells import LINE, Cells, setting
+from tasks.ingest.columns import Columns, units_of, wrong_settings
 from tasks.ingest.formats import read_cells
 from tasks.ingest.headers import Headings
+from tasks.ingest.later_columns import added_later
 from tasks.ingest.receiving import receive_one_file
 from tasks.ingest.totals import disagreements, find_totals, possible_totals, totals_rule
 
@@ -34,14 +37,37 @@ def read_company_table(
     table: type[InputTable], file: ReceivedFile, year: int, source: TableSource | None = None, **settings: Any
 ) -> Outcome:
     source = source or TableSource(path=file.name)
+    cells, unused = read_named_cells(table, file, source)
+    if "age" in cells.text.columns and "age" not in table.types():
+        cells, warning = births_from_ages(cells, year)
+        unused.append(warning)
+    outcome = read_columns(table, cells, year, source, **settings)
+    outcome.warnings = [*unused, *outcome.warnings]
+    return outcome
+
+
+def read_named_cells(table: type[InputTable], file: ReceivedFile, source: TableSource) -> tuple[Cells, list[str]]:
+    """The cells of the table's columns, and a warning of the file's other columns."""
     if problems := list(wrong_settings(table, source)):
         raise InputError(problems)
-    names = [name for name in table.types() if name != LINE]
-    headings = Headings(table.table_name(), names, table.missing_columns, source.columns or {}, source.ignore or [])
-    cells, warnings = read_cells(file, headings, source)
-    columns = _until(year, Columns(table, cells, source))
+    units = units_of(table)
+    headings = Headings(
+        table.table_name(),
+        list(units),
+        table.missing_columns,
+        source.columns or {},
+        source.ignore or [],
+        units=units,
+        superseded=table.superseded,
+        added_later=added_later(table),
+    )
+    return read_cells(file, with_ages(headings), source)
 
-    notes = []
+
+def read_columns(table: type[InputTable], cells: Cells, year: int, source: TableSource, **settings: Any) -> Outcome:
+    """The validated table, from cells that have its columns' names."""
+    columns = _until(year, Columns(table, cells, source))
+    problems, notes, warnings = [], [], []
     if source.totals != "keep" and (is_total := find_totals(columns)).any():
         if source.totals == "drop":
             notes.append(f"Left out as totals: line {spans(columns.frame[LINE].filter(is_total))}.")
@@ -49,15 +75,24 @@ def read_company_table(
         else:
             problems = broken_rules(columns.cells.text, [totals_rule(columns, is_total)], cells.place)
         columns = Columns(table, columns.cells.where(~is_total), source)
-    if columns.cells.text.is_empty():
+    if not columns.cells.text.is_empty():
+        problems += [*columns.second_currency(), *_faults(columns, year, settings)]
+    elif not table.may_be_empty():
         problems = problems or [Problem("there are no rows.", "Fill in the table.", cells.place)]
-    else:
-        problems += _faults(columns, year, settings)
     if problems:
-        raise InputError(sorted(map(source.under_own_header, problems), key=lambda problem: problem.line or 0))
-    warnings += [warning for reading in columns.readings.values() for warning in reading.warnings]
+        told = (source.under_own_header(_or_ignore(table, problem, source)) for problem in problems)
+        raise InputError(sorted(told, key=lambda problem: problem.line or 0))
+    warnings += columns.warnings
     warnings += possible_totals(columns) if source.totals != "keep" else []
     return Validated({table: columns.frame}, notes=[*columns.notes, *notes], warnings=warnings)
+
+
+def _or_ignore(table: type[InputTable], problem: Problem, source: TableSource) -> Problem:
+    """A register may have had a column of this name, with another meaning, before Vastuu read it."""
+    if problem.column not in added_later(table) or problem.column in (source.columns or {}):
+        return problem
+    ignoring = setting(table.table_name(), f'ignore = ["{problem.column}"]')
+    return replace(problem, remedy=f"{problem.remedy} If the column is not meant for Vastuu, set {ignoring}.")
 
 
 def _until(year: int, columns: Columns) -> Columns:
@@ -65,7 +100,7 @@ def _until(year: int, columns: Columns) -> Columns:
     if not issubclass(columns.table, ObservedTable) or columns.cells.text.is_empty():
         return columns
     cells = columns.cells.where((columns.read("year").values <= year).fill_null(True))
-    if cells.text.is_empty():
+    if cells.text.is_empty() and not columns.table.may_be_empty():
         raise InputError(Problem(f"there are no rows dated {year} or earlier.", "Fill in the table.", cells.place))
     return Columns(columns.table, cells, columns.source)
 

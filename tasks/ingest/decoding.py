@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from engine.step import ReceivedFile
 from schemas.problems import InputError, Problem
+from tasks.ingest.code_pages import code_page
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
@@ -68,5 +69,5 @@ def _unmarked(data: bytes) -> str:
     try:
         data.decode()
     except UnicodeDecodeError:
-        return "Windows-1252"
+        return code_page(data)
     return "UTF-8"

@@ -17,7 +17,7 @@ from schemas.validation import broken_rules
 from tasks.ingest import limits
 from tasks.ingest.cells import LINE, Cells, trimmed
 from tasks.ingest.decoding import decoded
-from tasks.ingest.headers import ROWS_SEARCHED, Headings, Row
+from tasks.ingest.headers import ROWS_SEARCHED, Headings, Row, titles
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "vertical bars"}
 _HEAD_BYTES = 1 << 17
@@ -32,7 +32,8 @@ def read_delimited(file: ReceivedFile, headings: Headings, encoding: str | None 
     headers = {separator: headings.best(row for row, _ in top) for separator, top in tops.items()}
     separator = max(headers, key=lambda each: (headings.fit(headers[each]), len(headers[each].cells)))
     header, rows = headers[separator], [row for row, _ in tops[separator]]
-    headings.check(header, (row for row in rows if (row.line or 0) < (header.line or 0)), file.name)
+    above = [row for row in rows if (row.line or 0) < (header.line or 0)]
+    headings.check(header, above, file.name)
 
     last_line = tops[separator][rows.index(header)][1]
     body = data[len("\n".join(lines[:last_line]).encode()) + 1 :]
@@ -41,7 +42,7 @@ def read_delimited(file: ReceivedFile, headings: Headings, encoding: str | None 
         body += b"\n"
         notes.append("The last line has no line ending, as in a file that is typed by hand or cut short.")
     text = _Body(body, separator, last_line + 1, file.name).cells(header)
-    return header, Cells(file.name, text, comma_separated=separator == ",", notes=notes)
+    return header, Cells(file.name, text, comma_separated=separator == ",", notes=notes, titles=titles(above))
 
 
 def _first_rows(lines: list[str], separator: str) -> Iterator[tuple[Row, int]]:

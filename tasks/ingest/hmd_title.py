@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from schemas.problems import Problem
 from tasks.ingest.archives import ZIP_SIGNATURES
-from tasks.ingest.dates import MONTHS
 from tasks.ingest.decoding import head_of, is_web_page
 from tasks.ingest.headers import plain
+from tasks.ingest.months import MONTHS
 
 DEATHS, EXPOSURES, FEMALE_TABLES, MALE_TABLES = "deaths", "exposures", "female life tables", "male life tables"
 STATFIN_TABLES = "Statistics Finland's life tables"

@@ -10,7 +10,9 @@ from engine.run import Run
 from engine.step import ReceivedFile
 from schemas.problems import InputError, Problem
 from schemas.section import Source
+from schemas.sources import TableSource
 from tasks.ingest import limits
+from warehouse.company_database import QueryError, kind_of, snapshot
 
 
 @contextmanager
@@ -40,4 +42,20 @@ def receive_one_file(folder: Path, source: Source, run: Run) -> Receipt:
     names = source.paths(run.year)
     if len(names) != 1:
         raise InputError(Problem(f"{names} is not one file.", "Give a single path for each table.", setting="inputs"))
+    if isinstance(source, TableSource) and source.query:
+        return Receipt([_queried(folder, names[0], source.query.replace("{year}", str(run.year)))])
     return Receipt([receive_file(folder, names[0])])
+
+
+def _queried(folder: Path, name: str, query: str) -> ReceivedFile:
+    """The rows stand for the database, in the record too, so a version needs nothing more of it."""
+    with opened(folder, name) as file:
+        kind = kind_of(file.read(16))
+    if kind is None:
+        raise InputError(Problem("this is not a DuckDB or SQLite file.", "Give a file of a table as `path`.", name))
+    try:
+        return ReceivedFile(f"{name}.query.parquet", snapshot(folder / name, kind, query, limits.ROWS.most))
+    except QueryError as error:
+        raise InputError(
+            Problem(error.message, error.remedy, f"{name}, the query" if error.of_query else name)
+        ) from None

@@ -22,16 +22,30 @@ _AGAIN = "Export the table again with both sexes and every age, and with year, s
 def read_statfin(file: ReceivedFile, year: int) -> tuple[Outcome, int]:
     """The life tables up to the valuation year, and the file's own last year."""
     cells, last_year = until(year, read_statistics(file, ["Year", "Sex", "Age", STATFIN_PROBABILITY], _AGAIN))
-    rows = _rows(cells.where(cells.text["Sex"].str.to_lowercase().ne_missing("total")))
+    is_total = cells.text["Sex"].str.to_lowercase().eq_missing("total")
+    rows = _rows(cells.where(~is_total))
     given = rows.filter(pl.col("Age") < LAST_AGE)
     published = given.select(sex="Sex", year="Year", age="Age", qx=pl.col(STATFIN_PROBABILITY) / 1000)
     frame = extended_life_table(published, OPEN_AGE)
+    if not (totals := _both_sexes(cells.where(is_total))).is_empty():
+        frame = frame.join(totals, on=["year", "age"], how="left", maintain_order="left")
     note = "The death probabilities are the published ones, per mille; rates and life expectancies follow from them."
     warning = (
         f"{file.name} has no death probabilities from age {LAST_AGE}. "
         f"Ages {LAST_AGE}-{OPEN_AGE} follow Kannisto's curve, fitted to the published ones from age {FIRST_OLD_AGE}."
     )
     return Outcome({Hmd: frame}, notes=[*cells.notes, note], warnings=[warning]), last_year
+
+
+def _both_sexes(cells: Cells) -> pl.DataFrame:
+    """The rows "Total". Few models need them, so any that is not sound is only left out."""
+    rows = cells.text.select(
+        year=pl.col("Year").cast(pl.Int64, strict=False),
+        age=pl.col("Age").cast(pl.Int64, strict=False),
+        qx_both_sexes=pl.col(STATFIN_PROBABILITY).str.replace(",", ".").cast(pl.Float64, strict=False) / 1000,
+    )
+    is_sound = pl.col("qx_both_sexes").is_between(0, 1, closed="left") & pl.struct("year", "age").is_unique()
+    return rows.filter(is_sound, pl.col("age") < LAST_AGE)
 
 
 def _rows(cells: Cells) -> pl.DataFrame:

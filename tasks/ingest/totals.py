@@ -10,7 +10,9 @@ from schemas.validation import shown
 from tasks.ingest.cells import LINE, setting
 from tasks.ingest.columns import Columns
 
-_WORD = r"(grand ?|sub-?)?totals?|totalt|sum|(väli|loppu)?summa|(kaikki )?yhteensä|yht"
+_WORD = (
+    r"(grand ?|sub-?)?totals?|totalt|sum|(väli|loppu)?summa|(kaikki )?yhteensä|yht|summe|gesamt|insgesamt|totaal|i alt"
+)
 _FEWEST_ROWS = 5  # among fewer, one amount is often the sum of the others by chance
 _ROUNDING = 0.51
 

@@ -6,16 +6,19 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import PurePath
 
+import polars as pl
+
 from engine.catalogue import Input
 from engine.step import Outcome, ReceivedFile
 from schemas.problems import InputError, Problem
 from schemas.yield_curve import CurveSource, YieldCurve
 from tasks.ingest.cells import setting
-from tasks.ingest.company_tables import read_company_table
-from tasks.ingest.eiopa import INPUT, is_eiopa, read_eiopa
+from tasks.ingest.company_tables import read_columns, read_named_cells
+from tasks.ingest.eiopa import INPUT, is_eiopa, read_eiopa, without_maturity_zero
 from tasks.ingest.receiving import receive_one_file
 
 _DATE_IN_A_NAME = re.compile(r"(?<!\d)(20\d\d)(?:[-_]?(0[1-9]|1[0-2])(?:[-_]?(0[1-9]|[12]\d|3[01]))?)?(?!\d)")
+_LOWEST_RATE, _WIDEST_SPREAD = -0.02, 0.12  # beyond any in EIOPA's main currencies
 _DAY_FIRST = re.compile(r"(?<!\d)(\d\d?)[._-](\d\d?)[._-](20\d\d)(?!\d)")
 
 
@@ -27,10 +30,14 @@ def read_yield_curve(files: Sequence[ReceivedFile], source: CurveSource, year: i
         curve, notes, dated = read_eiopa(file, source, year)
     elif source.volatility_adjustment is not None:
         message = f"{file.name} is not EIOPA's table, and its rates are taken as they are."
-        raise InputError(Problem(message, "Remove the setting.", setting=f"inputs.{INPUT}.volatility_adjustment"))
+        remedy = "Remove the setting. If the rates are to have the adjustment, they must include it."
+        raise InputError(Problem(message, remedy, setting=f"inputs.{INPUT}.volatility_adjustment"))
     else:
-        table = read_company_table(YieldCurve, file, year, source.model_copy(update={"totals": "keep"}))
-        curve, notes, warnings, dated = table.tables[YieldCurve], list(table.notes), table.warnings, None
+        cells, unused = read_named_cells(YieldCurve, file, source)
+        cells = without_maturity_zero(cells)
+        table = read_columns(YieldCurve, cells, year, source.model_copy(update={"totals": "keep"}))
+        curve, notes, dated = table.tables[YieldCurve], list(table.notes), None
+        warnings = [*unused, *table.warnings, *_looks_like_per_cent(curve, file.name)]
 
     curve, valuation = curve.sort("maturity"), date(year, 12, 31)
     notes.append(f"It has {curve.height} maturities, from {curve['maturity'][0]:g} to {curve['maturity'][-1]:g} years.")
@@ -50,6 +57,14 @@ def read_yield_curve(files: Sequence[ReceivedFile], source: CurveSource, year: i
 
 
 YIELD_CURVE = Input(YieldCurve, CurveSource, receive_one_file, read_yield_curve)
+
+
+def _looks_like_per_cent(curve: pl.DataFrame, file: str) -> list[str]:
+    """In the years of zero interest, every rate in per cent could pass for a fraction."""
+    lowest, highest = min(curve["rate"]), max(curve["rate"])
+    if lowest > _LOWEST_RATE and highest - lowest < _WIDEST_SPREAD:
+        return []
+    return [f'{file}: the rates run from {lowest:.1%} to {highest:.1%}. If they are in per cent, head them "rate (%)".']
 
 
 def _date_of(file: ReceivedFile, dated: date | None, as_of: date | None) -> tuple[date | None, str]:

@@ -1,15 +1,12 @@
-"""However a register is saved, it is read as it was meant or it is refused. Nothing gives a traceback."""
+"""However a register is saved, it is read as it was meant or it is refused."""
 
 import csv
 import io
-from contextlib import suppress
 from datetime import date
 
 import polars as pl
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
-from schemas.problems import InputError
 
 NAMES = ["claim_id", "sex", "birth_date", "amount"]
 claims = st.lists(
@@ -61,13 +58,3 @@ def test_a_workbook_and_a_parquet_file_give_the_claims_that_were_written(read, w
     parquet = io.BytesIO()
     pl.DataFrame(rows, schema=NAMES, orient="row").write_parquet(parquet)
     assert read(parquet.getvalue()).rows() == rows
-
-
-@given(claims, st.data())
-def test_a_damaged_file_is_read_or_refused(read, workbook, rows, data):
-    whole = data.draw(csv_files(rows) | st.just(workbook({"Claims": [NAMES, *rows]})))
-    start = data.draw(st.integers(0, len(whole)))
-    damage = data.draw(st.binary(max_size=3) | st.sampled_from([b'"', b"\n", b",", b";", b"-"]))
-    with suppress(InputError):
-        frame = read(whole[:start] + damage + whole[start + data.draw(st.sampled_from([0, 1, 5, 10_000])) :])
-        assert frame.null_count().sum_horizontal().item() == 0

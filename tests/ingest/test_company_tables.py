@@ -14,7 +14,8 @@ def test_every_fault_is_listed_once_with_its_line_column_value_and_remedy(projec
         "Correct it, or use the register of 31 December 2024.",
         'annuities.csv, line 7, column "birth_year": "19x0" is not a whole number. Write digits only.',
         'annuities.csv, line 7, column "amount": -5 is below 0. Give at least 0.',
-        'annuities.csv, line 7, column "claim_id": claim_id A is already on line 5. Keep one row for each claim_id.',
+        'annuities.csv, line 7, column "claim_id": claim_id A is already on line 5. Keep one row for each claim_id. '
+        "If both rows count, tell them apart or combine them.",
         'annuities.csv, line 8, column "amount": NaN is not a finite number. Give an ordinary number.',
         'annuities.csv, line 8, column "birth_year": the cell is empty. Give the year or the date of birth.',
     ]

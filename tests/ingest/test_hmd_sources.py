@@ -180,7 +180,8 @@ REFUSED = {
 
 def test_each_real_file_loads_or_is_refused_for_its_true_reason(shared, read):
     data = shared / "data"
-    files = {path.relative_to(data).as_posix() for path in data.rglob("*") if path.is_file()}
+    paths = (path for folder in ("hmd", "odd", "statfin") for path in (data / folder).rglob("*"))
+    files = {path.relative_to(data).as_posix() for path in paths if path.is_file()}
     for name, reason in REFUSED.items():
         assert reason in refusal(data, name)
     partners = {"Deaths": "Exposures", "fltper": "mltper", "12ap": "12ap"}

@@ -31,7 +31,7 @@ def zipped(members, method=zipfile.ZIP_DEFLATED):
         (HEADER + '"A,male,1950,1,2\nB",male,1950,1,2\n', "line 2: a quote joins this row to the next"),
         (ROW + HEADER + ROW, "line 1: this looks like a row of the table"),
         (ROW, 'no row has the headers "claim_id"'),
-        (HEADER.replace("after_step", "after_step (1000 €)") + ROW, 'Did you mean "amount_after_step"?'),
+        (HEADER.replace("after_step", "after_step (net)") + ROW, '"amount_after_step"? Then set'),
         (HEADER.replace("amount,", "amount %,") + ROW, 'Did you mean "amount"?'),
         (HEADER.replace("amount_after_step", "Amount") + ROW, "the header has it twice"),
         ((HEADER + "Ä,male,1950,1,2\n").encode() + b"\xe4,male,1950,1,2\n", "line 3: the text here is not UTF-8"),

@@ -5,6 +5,8 @@ from datetime import date
 
 import pytest
 
+from schemas.yield_curve import YieldCurve
+
 HEADER = ["claim_id", "sex", "birth_date", "amount", "amount_after_step"]
 BORN = date(1960, 12, 31)
 CLAIM = ["A", "male", BORN, 1, 2]
@@ -76,6 +78,60 @@ def test_a_cell_is_read_in_full_and_in_the_workbooks_date_system(read, workbook,
     assert read(workbook(with_cell(name, cell), date_1904=True))[name][0] == value
 
 
+def repacked(data, old, new):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as given, zipfile.ZipFile(buffer, "w") as changed:
+        for name in given.namelist():
+            changed.writestr(name, re.sub(old, new, given.read(name)))
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("calculation", [b'calcMode="manual" calcOnSave="0"', b'calcCompleted="0"'])
+def test_a_zero_is_no_value_in_a_workbook_that_was_saved_without_calculating(read, workbook, calculation):
+    zero, other = (
+        repacked(workbook(with_cell("amount_after_step", formula(value))), b'fullCalcOnLoad="1"', calculation)
+        for value in (0, 5)
+    )
+    assert "the formula has no saved value" in read.refusal(zero)
+    assert "may not have been calculated" in read.outcome(other).warnings[0]
+
+
+def test_formulas_that_are_all_zero_are_doubted_where_the_workbook_says_nothing(read, workbook):
+    silent = repacked(workbook(with_cell("amount_after_step", formula(0))), b"<calcPr[^>]*>", b"")
+    assert "may not have been calculated" in read.outcome(silent).warnings[0]
+    assert not read.outcome(silent, ignore=["amount_after_step"]).warnings
+
+
+def merged(value, down=0, across=0):
+    return lambda book, sheet, row, column: sheet.merge_range(row, column, row + down, column + across, value)
+
+
+def test_a_merged_cell_gives_its_value_to_every_row_that_it_covers(read, workbook):
+    rows = [
+        [merged("Claims", across=4)],
+        [merged(name, down=1) for name in HEADER],
+        [],
+        ["A", merged("male", down=2), BORN, 1, merged(1.234, down=1)],
+        ["B", None, BORN, 2],
+        ["C", None, BORN, merged(3, across=1)],
+        [merged(cell, down=1) for cell in ("D", "female", "1960-12-31", 4)],
+    ]
+    assert read(workbook({"Claims": rows})).drop("birth_date").rows() == [
+        ("A", "male", 1, 1.234),
+        ("B", "male", 2, 1.234),
+        ("C", "male", 3, 3),
+        ("D", "female", 4, None),
+    ]
+
+
+def test_a_format_that_shows_a_unit_does_not_apply_it_twice(read, workbook):
+    rows = [["maturity", "rate (%)"], [1, formatted(0.021, "0.0%")], [2, 2.2], [3, formatted(2.3, '0.0"%"')]]
+    assert read(workbook({"Curve": rows}), YieldCurve)["rate"].to_list() == [0.021, 0.022, 0.023]
+    claims = workbook({"Claims": [[*HEADER[:3], "amount (1000 EUR)"], [*CLAIM[:3], formatted(12_000, "#,##0,")]]})
+    assert "shows the numbers smaller than they are stored" in read.refusal(claims)
+    assert read(claims, units={"amount": "plain"})["amount"][0] == 12_000
+
+
 def test_text_far_below_numbers_is_not_lost(read, workbook):
     rows = [[f"C{number}", *CLAIM[1:]] for number in range(2100)]
     rows[-1][-1] = "2,5"
@@ -90,11 +146,7 @@ def test_dates_that_excel_may_have_swapped_get_a_warning(read, workbook):
 
 
 def test_cells_need_not_give_their_places(read, workbook):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(workbook({"Claims": [HEADER, CLAIM]}))) as old, zipfile.ZipFile(buffer, "w") as new:
-        for name in old.namelist():
-            new.writestr(name, re.sub(rb' r="\w+"', b"", old.read(name)))
-    assert read(buffer.getvalue()).rows() == [tuple(CLAIM)]
+    assert read(repacked(workbook({"Claims": [HEADER, CLAIM]}), rb' r="\w+"', b"")).rows() == [tuple(CLAIM)]
 
 
 def test_a_stray_cell_in_the_far_corner_is_refused_before_the_sheet_is_laid_out(read, workbook):

@@ -73,6 +73,48 @@ def test_eiopas_files_are_refused_for_their_true_reason(shared, name, year, sett
     assert said in str(caught.value)
 
 
+def test_the_curve_with_the_adjustment_brings_the_basic_one(shared):
+    curve = published(shared, WORKBOOK, 2025, area="Euro", volatility_adjustment=True).tables[YieldCurve]
+    assert curve["basic_rate"].gather([0, 149]).to_list() == [0.02076, 0.03305]
+    sheet = SHEET.replace("LLP;20", "LLP;1")
+    assert read(sheet, area="Euro").tables[YieldCurve]["basic_rate"].to_list() == [0.0227, None]
+
+
+@pytest.mark.parametrize("wanted", [None, False, True])
+@pytest.mark.parametrize("identifier", ["EUR_31_12_2024_", "EUR__"])
+def test_eiopas_earlier_layouts(wanted, identifier):
+    sheet = SHEET.replace("alpha", "alpha_fit").replace("VA;23", "VA;0").replace("EUR_31_12_2024_", identifier)
+    outcome = read(sheet, area="Euro", volatility_adjustment=wanted)
+    assert (rates(outcome), outcome.warnings) == ({1: 0.025, 2: 0.0275}, ())
+
+
+def test_a_month_without_its_zero_dates_the_curve():
+    with pytest.raises(InputError, match="the curve is of 2024-06-30, as the file says"):
+        read(SHEET.replace("31_12", "30_6"), area="Euro")
+
+
+def test_an_area_is_found_by_its_other_name_and_may_have_high_rates():
+    text = "Country,Euro,Austria,Türkiye\n1,0.02,0.02,0.41\n150,0.03,0.03,0.08\n"
+    assert rates(read(text, area="Turkey")) == {1: 0.41, 150: 0.08}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "maturity,rate\n0,\n1,2.236%\n2,2.093%\n",
+        "maturity;rate (%)\n0;0\n1;2,236\n2;2,093 %\n",
+        "maturity (months);rate, bp\n0,0;250\n12;223,6\n24;209,3\n",
+        "maturity,rate\n0Y,0.03\n12M,223.6bp\n2Y,20.93‰\n",
+    ],
+)
+def test_a_plain_curve_in_any_unit_and_from_maturity_zero(text):
+    assert rates(read(text)) == {1: 0.02236, 2: 0.02093}
+
+
+def test_a_curve_of_the_years_of_zero_interest_in_unmarked_per_cent_is_doubted():
+    assert 'head them "rate (%)"' in read("maturity,rate\n1,-0.21\n20,0.15\n").warnings[0]
+
+
 def test_the_maturities_need_not_come_first():
     assert rates(read("Austria,Euro,Country\n0.02,0.021,1\n", area="Euro")) == {1: 0.021}
 

@@ -34,7 +34,10 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
             "Income against benefits", YEAR, Axis("Payments in the year", "currency", from_zero=True), {"": marks}
         )
     yield from whole_table(version, "asset_durations", "Duration, in years, and convexity", DURATIONS, ["side"])
-    note = "Durations and convexities are weighted by value."
+    note = (
+        "When all three are met, a small change in the rate of interest cannot leave the assets below the liabilities. "
+        "Durations and convexities are multiplied by the present values, so they are amounts of money."
+    )
     yield from whole_table(
         version, "asset_immunisation", "Redington's conditions", CONDITIONS, ["condition"], note=note
     )

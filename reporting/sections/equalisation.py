@@ -9,6 +9,10 @@ from reporting.published import Published
 from reporting.shaping import groups, whole_table
 
 MOST_COMPANIES_DRAWN = 9
+REPEALED = (
+    "The statutory rules were repealed on 1 January 2017, when the reserve became part of the solvency capital. "
+    "Figures for later years are what those rules would have given, and are not a statutory reserve."
+)
 OF_PAYROLL = Axis("Share of payroll", "share of payroll", from_zero=True)
 MOVEMENT = {
     "opening": "Opening",
@@ -28,9 +32,8 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
     )
     lower, upper = (together[edge] / together["payroll"] for edge in ("zone_lower", "zone_upper"))
     zone = Band("Target zone", together["year"], lower, upper, TEAL, 0.25)
-    yield Chart(
-        "The reserve of all companies within its limits", YEAR, OF_PAYROLL, {"": [*_within_limits(together), zone]}
-    )
+    marks = [*_within_limits(together), zone]
+    yield Chart("The reserve of all companies within its limits", YEAR, OF_PAYROLL, {"": marks}, REPEALED)
 
     companies = groups(reserves, "company")
     if len(companies) > 1:
@@ -49,9 +52,11 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
     if several := closing.height > 1:
         closing = closing.vstack(closing.select(pl.lit("All").alias("company"), amounts.sum()))
     units = version.units("equalisation_reserves")
-    yield Listing(f"The movement in {year}", closing, {"company": "Company", **MOVEMENT}, units, ends_in_total=several)
+    merged = reserves.filter(year=year).get_column("merged_in", default=pl.Series([0])).sum()
+    note = f"The opening reserves include {merged:,.0f} taken over in mergers." if merged else ""
+    yield Listing(f"The movement in {year}", closing, {"company": "Company", **MOVEMENT}, units, note, several)
     yield Listing(
-        f"The limits at the end of {year}",
+        f"The limits at the end of {year}, under the rules in force until 2016",
         closing.with_columns(share=pl.col("reserve") / pl.col("payroll")),
         {
             "company": "Company",
@@ -68,7 +73,7 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
         "line": "Line",
         "years": "Years",
         "mean": "Mean",
-        "deviation": "Deviation",
+        "deviation": "Standard deviation",
         "skewness": "Skewness",
         "autocorrelation_1": "Autocorrelation, one year",
     }
@@ -79,7 +84,7 @@ def _within_limits(rows: pl.DataFrame) -> list[Mark]:
     lower, reserve, upper = (rows[name] / rows["payroll"] for name in ("lower_limit", "reserve", "upper_limit"))
     return [
         Line("Reserve", rows["year"], reserve, BLUE),
-        Band("Between the statutory limits", rows["year"], lower, upper, GREY),
+        Band("Limits under the rules until 2016", rows["year"], lower, upper, GREY),
     ]
 
 
@@ -88,7 +93,7 @@ TOPIC = Topic(
     ["equalisation"],
     blocks,
     {
-        "equalisation_reserve": "Equalisation reserve",
+        "equalisation_reserve": "Equalisation reserve, under the rules until 2016",
         "equalisation_released": "Released",
         "equalisation_topped_up": "Topped up",
     },

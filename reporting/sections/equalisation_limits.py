@@ -24,9 +24,10 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
         yield Chart(
             "The simulated reserve of all companies", YEAR, Axis("Share of payroll", "share of payroll"), {"": marks}
         )
-    limits = {"model": "Model", "level": "Level", **BOUNDS, "deviation": "Deviation"}
+    limits = {"model": "Model", "level": "Level", **BOUNDS, "deviation": "Standard deviation"}
+    note = "The system level is all companies together. These are estimates of need, not a regulatory requirement."
     yield from whole_table(
-        version, "equalisation_limits", "The limits, as shares of payroll", limits, ["model", "level"]
+        version, "equalisation_limits", "The limits, as shares of payroll", limits, ["model", "level"], note=note
     )
     if version.has("equalisation_positions"):
         yield _positions(version)
@@ -60,7 +61,7 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
 
 def _positions(version: Published) -> Listing:
     table = worded(version.table("equalisation_positions"), "model", "position")
-    models = {model: model for model in table["model"]}
+    models = {model: model for model in table["model"]} | {"Statutory": "Statutory rules until 2016"}
     return Listing(
         "Where each company's reserve lies, by each model's limits",
         table.pivot("model", index=["company", "reserve_ratio"], values="position"),

@@ -24,7 +24,10 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
             tariff = version.table("pooling_tariff_rates").filter(benefits=benefits, retirement_age=retirement_age)
             lines.append(Line("The tariff's line", tariff["age"], tariff["coefficient"], INK, "dashed"))
         panels[in_words(benefits)] = lines
-    note = "Each set of benefits includes the ones before it in this order: old age, waiver, disability, unemployment."
+    note = (
+        "The coefficient is the share of the gross contribution that goes to the pool. "
+        "Each set of benefits includes the ones before it in this order: old age, waiver, disability, unemployment."
+    )
     yield Chart(f"Coefficients for retirement at {retirement_age}", AGE, SHARE, panels, note)
 
     line = {

@@ -73,6 +73,12 @@ def test_the_figures_that_differ_from_the_report_stay_as_documented(paths):
     assert paths.negative_claims[-1, 1] == pytest.approx(0.1, abs=0.01)
 
 
+def test_the_published_deviations_of_the_lines_come_out_when_forty_years_are_pooled():
+    long = simulate(TELA, 0.03, 40, 10_000, seed=1)
+    variance = (long.line_deviation**2).mean(axis=0) + long.line_mean.var(axis=0)
+    assert 100 * np.sqrt(variance) == pytest.approx([0.02, 0.32, 0.04], abs=0.005)
+
+
 @pytest.mark.parametrize(
     ("steering", "lower", "scenarios"), [(0.004, 0, 40_000), (0.001, 0.008, 1000), (0.05, 0, 1000)]
 )

@@ -182,7 +182,7 @@ def test_the_forecast_reserve_is_what_a_full_valuation_of_the_same_members_gives
     assert table.filter(year=1977)["reserve"].drop_nulls().to_list() == pytest.approx(valued["mean"].to_list())
 
 
-@pytest.mark.parametrize(("status", "owed"), [("retired", 9437.4)])
+@pytest.mark.parametrize(("status", "owed"), [("retired", 9437.4), ("dead", 0)])
 def test_a_fund_without_active_members_has_a_forecast_of_nothing(project, status, owed):
     members = f"member_id,sex,birth_date,status,pension\nA,male,1910-12-31,{status},1000\n"
     assert not project.settings(TARIFF, FUND, members=members).run(YEAR).warnings

@@ -65,3 +65,12 @@ def test_half_a_pension_in_the_year_of_retirement_lowers_the_youngest_coefficien
     where = {"benefits": "old_age", "sex": "male", "retirement_age": 65, "age": 20}
     halved = pooling.priced(benefits=["old_age"], half_first_year="true").coefficients(**where)
     assert study.coefficients(**where) - halved == pytest.approx([0.012], abs=0.002)
+
+
+def test_a_dearer_disability_tariff_meets_the_studys_line_and_takes_away_the_rise_with_inflation(study, pooling):
+    derived = study.table("pooling_capital_values").filter(benefits="disability", retirement_age=65).drop("benefits")
+    dearer = derived.with_columns(pl.col("risk_premium", "single_premium") * 2.3)  # a factor fitted to the line
+    tables = {"experience": pooling.made_up_experience, "disability_tariff": dearer}
+    pooling.priced(benefits=["disability"], shifts=[0.04], tables=tables)
+    assert pooling.table("pooling_tariff")["level", "age_slope"].row(0) == pytest.approx((0.4669, -0.0068), rel=0.02)
+    assert abs(changes(pooling, "inflation_at_fixed_real_rates", 0.04)["change"][0]) < 0.001

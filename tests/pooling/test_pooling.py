@@ -41,17 +41,16 @@ def test_without_indexation_or_surplus_interest_nothing_is_pooled(pooling):
         assert pooling.table(table)["coefficient"].to_numpy() == pytest.approx(0, abs=1e-12)
 
 
-@pytest.mark.parametrize("age", [55, 70, 95])
-def test_a_pension_that_starts_at_once_pays_for_its_own_indexation(pooling, age):
+def test_a_pension_that_starts_at_once_pays_for_its_own_indexation(pooling):
     pooling.priced(**OLD_AGE, tables={}, technical_rate=0.05)
-    q = pooling.table("projected_mortality").filter(pl.col("age") >= age, sex="male", year=2013)["qx"]
-    cost, alive, pension = 0, 1, 1
-    for k, dying in enumerate(q):
-        cost += alive * (pension - 1) / 1.05**k
-        alive, pension = alive * (1 - dying), pension * (1.0275 if age + k + 1 < 65 else 1.023)
-    row = pooling.table("pooling_immediate").filter(sex="male", age=age).row(0, named=True)
-    assert row["pooled_amount"] == pytest.approx(cost)
-    assert row["coefficient"] == pytest.approx(cost / (cost + row["net_premium"]))
+    q = pooling.table("projected_mortality").filter(sex="male", year=2013)["qx"]
+    for row in pooling.table("pooling_immediate").filter(sex="male").iter_rows(named=True):
+        cost, alive, pension = 0, 1, 1
+        for k, dying in enumerate(q[row["age"] :]):
+            cost += alive * (pension - 1) / 1.05**k
+            alive, pension = alive * (1 - dying), pension * (1.0275 if row["age"] + k + 1 < 65 else 1.023)
+        assert row["pooled_amount"] == pytest.approx(cost)
+        assert row["coefficient"] == pytest.approx(cost / (cost + row["net_premium"]))
 
 
 def test_a_sensitivity_is_what_a_run_at_that_rate_gives(study, pooling):

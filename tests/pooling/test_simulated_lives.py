@@ -1,5 +1,7 @@
 """Individual lives under the solved coefficients. Nothing here comes from Vastuu but the tables of a run."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -14,6 +16,7 @@ def alive(age, until):
     return np.exp(-5e-5 / 0.095 * (np.exp(0.095 * (until + SHIFT)) - np.exp(0.095 * (age + SHIFT))))
 
 
+@cache
 def annuity(age):
     return quad(lambda t: alive(age, t) * (1 + FUNDING) ** (age - t), max(age, W), 135)[0]
 
@@ -22,7 +25,7 @@ def chances(rows, benefits, age):
     """P[from, to] for the year from an age."""
     p = np.zeros((5, 5))
     p[:, DEAD] = 1 - alive(age, age + 1)
-    for leaves, enters, probability in rows.filter(age=age).select("from_state", "to_state", "probability").rows():
+    for leaves, enters, probability in rows.get(age, []):
         covered = benefits != "old_age" and (enters != "unemployed" or benefits == "unemployment")
         if enters == "dead" or (covered and age + 1 < W):
             p[STATES.index(leaves), STATES.index(enters)] = probability
@@ -50,6 +53,7 @@ def simulate(study, benefits, entry, error=0.0):
     """Each life's final balance with the pool, and the share in each state at 64."""
     random = np.random.default_rng(entry)
     rows = study.table("transition_intensities").filter(sex=SEX)
+    rows = rows.select("age", "from_state", "to_state", "probability").rows_by_key("age")
     c = dict(enumerate(study.coefficients(benefits=benefits, sex=SEX, retirement_age=W) + error, start=20))
     p = [chances(rows, benefits, age) for age in range(121)]
     a, risk, single = disability_tariff(p)
@@ -58,7 +62,8 @@ def simulate(study, benefits, entry, error=0.0):
     for x in range(entry, 121):
         if x > entry:
             before = state
-            state = (random.random(LIVES)[:, None] > p[x - 1].cumsum(axis=1)[:, :-1][state]).sum(axis=1)
+            draw = random.random(LIVES)
+            state = sum(draw > threshold[before] for threshold in p[x - 1].cumsum(axis=1).T[:-1])
             starts = (before == ACTIVE) & ((state == DISABLED) | (state == EARLY))
             in_payment = np.where(starts, target - earned + funded, in_payment * (state == before))
             index = 1 + ((WAGES + PRICES) / 2 if x < 65 else 0.2 * WAGES + 0.8 * PRICES)

@@ -22,7 +22,7 @@ joiner_share = 0.15
 reason = "Most made-up hires and promotions are among the young"
 """,
     template="""
-# A fund's liability with its intervals, and the forecast of its funded pensions by cohort, from the input "members".
+# A fund's liability with its intervals, and the forecast of its pensions and reserve, from the input "members".
 # [fund]
 # mortality = "reference"
 # retirement_age = 65

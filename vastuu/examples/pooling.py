@@ -22,6 +22,7 @@ disabled_multiplier = 1.5
 # With the input "disability_tariff" your own capital values replace those derived from the intensities.
 # [pooling]
 # mortality = "reference"
+# Where pensioners outlive that basis, name their own as pensioner_mortality.
 # benefits = ["old_age", "waiver", "disability", "unemployment"]
 # retirement_ages = [63, 65]
 # funding_rate = 0.03  # prices and reserves the funded pension

@@ -14,7 +14,7 @@ from actuarial.arrays import Floats
 from actuarial.ticks import Ticks
 
 T = TypeVar("T")
-AGES_TOGETHER = 25
+_TICKS_APART = 300  # the most by which the ages of a block differ
 _FEW = 40  # blocks that are not worth a second thread
 
 
@@ -68,7 +68,7 @@ def each_block(portfolio: Portfolio, groups: Sequence[Points], work: Callable[[B
     deferred_guarantees = any(((points.own.start > 0) & (points.own.guaranteed_until > 0)).any() for points in groups)
     by_month = portfolio.claims.past_birthday is not None or deferred_guarantees
     in_a_year = MONTHS if by_month else portfolio.terms.payments_a_year
-    blocks = [block for points in groups for block in _cut(points, size)]
+    blocks = [block for points in groups for block in _cut(points, size, in_a_year)]
     bases = {0, *(int(points.own.basis[0]) for points in blocks)} - {DEAD}
     ticks = {basis: Ticks(portfolio.bases[basis], portfolio.year, portfolio.years, in_a_year) for basis in bases}
     spouses = None
@@ -87,8 +87,8 @@ def each_block(portfolio: Portfolio, groups: Sequence[Points], work: Callable[[B
             yield from pool.map(done, blocks)
 
 
-def _cut(points: Points, size: int) -> Iterator[Points]:
-    kinds = points.own.basis, points.own.spouse_share > 0, points.age // AGES_TOGETHER
+def _cut(points: Points, size: int, ticks: int) -> Iterator[Points]:
+    kinds = points.own.basis, points.own.spouse_share > 0, points.age // (_TICKS_APART // ticks)
     changes = np.flatnonzero(np.any([kind[1:] != kind[:-1] for kind in kinds], axis=0)) + 1
     for start, end in pairwise([0, *changes, len(points.age)]):
         yield from (points.of(slice(at, min(at + size, end))) for at in range(start, end, size))

@@ -20,7 +20,8 @@ class Cells:
     def __init__(self, claims: Claims) -> None:
         self.months = np.arange(1 if claims.past_birthday is None else MONTHS + 1)
         self.shape = (len(SEXES), AGES, len(self.months))
-        self._below = claims.sex.astype(np.int16) * AGES + claims.age.astype(np.int16)
+        age = claims.age.astype(np.int16)
+        self._below, self._ages = claims.sex.astype(np.int16) * AGES + age, (age.min(initial=AGES), age.max(initial=0))
         self._beyond: Floats | None = None
         if claims.past_birthday is not None:
             months = claims.past_birthday * MONTHS
@@ -41,21 +42,27 @@ class Cells:
                     moved[row] += np.bincount(below, beyond, sums.shape[1])
         return np.asarray(sums - moved + np.roll(moved, 1, axis=1))
 
+    def spanned(self) -> Ints:
+        """The cells of both sexes from the youngest claimant's age to the oldest's."""
+        first, last = self._ages
+        return np.arange(math.prod(self.shape)).reshape(self.shape)[:, first : last + 1].ravel()
+
     def counts(self) -> Ints:
         """The number of claims of each [sex, age]."""
         return np.asarray(np.bincount(self._below, minlength=math.prod(self.shape)).reshape(self.shape).sum(axis=-1))
 
     def times_factors(self, factors: Floats, amounts: Sequence[Floats | float]) -> Floats:
         """For each claim, the sum of its amounts, each times that row of factors[amount, cell] at its age."""
-        result, spare = np.zeros(len(self._below)), np.empty(_BLOCK)
+        result, spare = np.empty(len(self._below)), np.empty(_BLOCK)
         for some, below in self._blocks():
-            term = spare[: len(below)]  # written in place, which is a quarter faster
-            for by_cell, amount in zip(factors, amounts, strict=True):
+            for row, (by_cell, amount) in enumerate(zip(factors, amounts, strict=True)):
+                term = spare[: len(below)] if row else result[some]  # written in place, which is a quarter faster
                 by_cell.take(below, mode="clip", out=term)
                 if self._beyond is not None:
                     term += self._beyond[some] * (by_cell.take(below + 1) - term)
                 term *= amount[some] if isinstance(amount, np.ndarray) else amount
-                result[some] += term
+                if row:
+                    result[some] += term
         return result
 
     def _blocks(self) -> Iterator[tuple[slice, Ints]]:

@@ -57,7 +57,8 @@ class _Valuer:
             n = min(len(values), len(q))
             alive[0, :n] *= np.subtract(1, q[:n], out=scratch[:n])
             for other, proportion, unmoved in zip(alive[1:], self.proportions, self.unmoved, strict=True):
-                other[:n] *= np.maximum(1 - unmoved[k, :n] - proportion[k, :n] * q[:n], 0)
+                dying = np.multiply(proportion[k, :n], q[:n], out=scratch[:n])
+                other[:n] *= np.subtract(1 - unmoved[k, :n], dying, out=dying).clip(0, 1, out=dying)
             self._add(values, k + 1, alive, n, scratch)
         return np.asarray(values)
 
@@ -66,13 +67,9 @@ class _Valuer:
         for basis, older in self.in_use:
             n, own = followed - older, self.weights.own[k, basis, older, ..., None]
             values[:n] += np.multiply(own[:n], alive[basis, older:followed], out=scratch[:n])
-        if self.weights.spouses:
-            weights = (self.weights.spouses[k] @ alive[0].reshape(-1, values.shape[-1])).reshape(-1, *values.shape)
-            values += weights[-1]
-            for row, joint in enumerate(weights[:-1]):
-                basis, older = divmod(row, 2)
-                n = followed - older
-                values[:n] += np.multiply(joint[:n], alive[basis, older:followed], out=scratch[:n])
+        if spouses := self.weights.spouses.get(k):
+            more = spouses.values(alive.reshape(len(alive), -1, values.shape[-1]))
+            values.reshape(-1, values.shape[-1])[: len(more)] += more
 
 
 def scenario_values(weights: Weights, scenarios: Scenarios, block: int = BLOCK, threads: int = 1) -> Iterator[Floats]:

@@ -125,19 +125,22 @@ class Portfolio:
         return Cells(self.claims)
 
     @cached_property
-    def _in_cells(self) -> Floats:
-        """The amounts before and after the step, and the number of claims, as [stream, cell]."""
-        return self.cells.totals(self.claims.amount, self.claims.amount_after_step, None, among=self.plain)
+    def _plain_counts(self) -> Floats:
+        return np.asarray(self.cells.totals(None, among=self.plain)[0])
 
     @cached_property
     def occupied(self) -> Ints:
-        """The cells that are model points."""
-        return np.flatnonzero(self._in_cells[COST])
+        """The cells that are model points. Those of whole ages are so few that it is quicker to value them all."""
+        if self.claims.past_birthday is None and self.plain is None:
+            return self.cells.spanned()
+        return np.flatnonzero(self._plain_counts)
 
     def points_of_cells(self, cells: Ints | None = None, amounts: Floats | None = None) -> Points:
         """By default the `occupied` ones, with their claims' amounts."""
         if cells is None or amounts is None:
-            cells, amounts = self.occupied, self._in_cells[:, self.occupied] * [[1], [1], [self.expenses.per_claim]]
+            totals = self.cells.totals(self.claims.amount, self.claims.amount_after_step, among=self.plain)
+            costs = self.expenses.per_claim * self._plain_counts if self.expenses.per_claim else 0 * totals[0]
+            cells, amounts = self.occupied, np.vstack([totals, costs])[:, self.occupied]
         sex, age, month = np.unravel_index(cells, self.cells.shape)
         return Points(sex, age, month.astype(np.float64), OwnTerms.none(len(cells)), amounts)
 

@@ -24,16 +24,29 @@ NOBODY = -1
 CELLS = (AGES + 1) * len(SEXES)  # a cell is an [age, sex]
 
 
+class SpouseWeights(NamedTuple):
+    """One year's terms in a spouse's S*, which is on the book's basis. The first have a claimant's S* as a factor."""
+
+    from_spouses: csr_array  # [term, cell]
+    claimants: Ints  # their places in S*[basis, cell]
+    to_cells: csr_array  # [cell, term]
+
+    def values(self, alive: Floats) -> Floats:
+        """[cell, scenario], from S*[basis, cell, scenario]."""
+        terms = self.from_spouses @ alive[0]
+        terms[: len(self.claimants)] *= alive.reshape(-1, alive.shape[-1])[self.claimants]
+        return np.asarray(self.to_cells @ terms)
+
+
 class Weights(NamedTuple):
     """The value of the claims aged x is Σ own[k, basis, n, x] S*(x + n, k), for n = 0 and 1, plus the spouses' part.
 
-    `spouses[k]` takes S* on the book's basis to more such weights, [basis, n, x], and then to values [x] as they are.
     Every x is an [age, sex]. `ages` runs to one above the oldest life.
     """
 
     ages: Ints
     own: Floats
-    spouses: list[csr_array]
+    spouses: dict[int, SpouseWeights]  # by year
     reserves: Floats  # the values when S* is the central table's, [age, sex]
     span: int  # the years for which a life of the youngest age would be followed
     central: Floats  # q[basis, k, age at the valuation, sex]
@@ -99,10 +112,16 @@ def _arranged(
     row, alone = np.where(claimant == NOBODY, 2 * bases, claimant) * size + cell - first, spouse == NOBODY
     own = np.zeros((weights.shape[1], 2 * bases * size))
     own[:, row[alone]] = weights[alone].T
-    places, shape = (row[~alone], spouse[~alone] - first), ((2 * bases + 1) * size, size)
-    spouses = [csr_array((each, places), shape=shape) for each in weights[~alone].T] if len(places[0]) else []
-    for matrix in spouses:
-        matrix.eliminate_zeros()
+    spouses = {}
+    for year in np.flatnonzero(weights[~alone].any(axis=0)).tolist():
+        some = np.flatnonzero(~alone & (weights[:, year] != 0))
+        rows, terms = np.unique(row[some], return_inverse=True)
+        whose, cells = np.divmod(rows, size)
+        spouses[year] = SpouseWeights(
+            csr_array((weights[some, year], (terms, spouse[some] - first)), shape=(len(rows), size)),
+            (whose // 2 * size + whose % 2 * len(SEXES) + cells)[whose < 2 * bases],
+            csr_array((np.ones(len(rows)), (cells, np.arange(len(rows)))), shape=(cells.max() + 1, len(rows))),
+        )
     cohorts = np.arange(len(SEXES)), ages[:, None], portfolio.year + 1, len(own)
     return Weights(
         ages,

@@ -26,7 +26,7 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
         note = "From and To are the 95% limits of the ratio. If 1 lies outside them, review the mortality basis."
         yield from whole_table(version, "annuity_deaths", "Deaths against expected", headings, ["measure"], note=note)
     yield cash_flows("Expected cash flows", version.table("annuity_cash_flows"))
-    if not version.is_slow("annuity_reserves"):
+    if version.has("annuity_reserves") and not version.is_slow("annuity_reserves"):
         claims, decade = version.table("annuity_reserves").sort("age"), pl.col("age") // 10 * 10
         yield _reserves("The reserve by age", "Age", claims.with_columns(group=pl.format("{}–{}", decade, decade + 9)))
         if "line" in claims.columns and claims["line"].n_unique() > 1:

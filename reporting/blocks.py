@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from reporting.published import Published
+from reporting.tiles import Tiles
 
 INK, GREY = "#1c2733", "#8a949e"
 BLUE, ORANGE, TEAL, PLUM, OLIVE, RED = "#1f5a96", "#d1791d", "#1b8f85", "#8d4f9e", "#7d8a2a", "#b8403a"
@@ -60,7 +61,7 @@ class Upright(NamedTuple):
     stroke: Stroke = "solid"
 
 
-Mark = Line | Band | Bars | Whiskers | Upright
+Mark = Line | Band | Bars | Whiskers | Upright | Tiles
 
 
 class Axis(NamedTuple):

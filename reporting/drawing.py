@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from actuarial.arrays import Floats
 from reporting.blocks import INK, Axis, Band, Bars, Chart, Line, Mark, Upright, Values, Whiskers
 from reporting.numbers import multiple
+from reporting.tiles import Tiles, outlines
 from schemas.units import MONEY, PERCENTAGES
 
 # In inches. Fixed margins take half the time of a layout engine, and keep the axes of all charts in line.
@@ -132,6 +133,8 @@ def _draw(axes: Axes, mark: Mark, x_size: float, y_size: float, log: bool) -> No
             half = 0.4 * (np.diff(x).min() if len(x) > 1 else 1)
             edges, tops = np.stack([x - half, x + half], axis=1), np.stack([np.nan_to_num(ys[0]), 0 * x], axis=1)
             axes.stairs(tops.ravel()[:-1], edges.ravel(), fill=True, color=mark.colour, alpha=mark.opacity, linewidth=0)
+        case Tiles():
+            axes.fill(*outlines(x, ys[0]), color=mark.colour, alpha=mark.opacity, linewidth=0)
         case Whiskers():
             axes.vlines(x, ys[0], ys[1], color=mark.colour, linewidth=0.9)
         case Upright():

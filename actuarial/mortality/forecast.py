@@ -16,7 +16,7 @@ from actuarial.mortality.time_series import correlated, covariance, innovations,
 from actuarial.survival import Mortality
 
 LINE_AGES = 10  # the oldest that are fitted, through which the line of the still older goes
-_HIGHEST_ODDS = 1e3
+_ODDS_AGAINST = 1e-3, 1e100  # bounds on (1 − m)/m, so that every rate has a logit
 
 
 class PeriodIndices(NamedTuple):
@@ -129,6 +129,7 @@ class Forecast:
         g = self.cohorts.paths(normals[:, periods:], cohorts) if self.cohorts else np.zeros((cohorts, 1, 1))
         return self.periods.paths(normals[:years, :periods]), g
 
+    @np.errstate(over="ignore")  # a model that runs wild has q = 0
     def _death_probabilities(self, ages: Ints, k: Floats, g: Floats, scale: Floats | float) -> Floats:
         """q[age, sex, scenario] at ascending `ages`, from k[term, sex, scenario] and g[fitted age, sex, scenario]."""
         first, end = len(self.ratios), len(self.ratios) + len(self.a)
@@ -138,12 +139,12 @@ class Forecast:
             exponent = -self.a[rows, :, None] - g[rows] - self.b[0, rows, :, None] * k[0]
             for b, index in zip(self.b[1:], k[1:], strict=True):
                 exponent -= b[rows, :, None] * index
-            return np.exp(exponent, out=exponent)
+            return np.asarray(np.exp(exponent, out=exponent))
 
         q = np.empty((len(ages), *k.shape[1:]))
         np.divide(person_years_a_death(slice(1)), self.ratios[ages[:inside], :, None], out=q[:inside])
         q[inside:above] = person_years_a_death(ages[inside:above] - first)
-        odds_against = np.maximum(person_years_a_death(slice(-LINE_AGES, None)) - 1, 1 / _HIGHEST_ODDS)
+        odds_against = (person_years_a_death(slice(-LINE_AGES, None)) - 1).clip(*_ODDS_AGAINST)
         q[above:closed] = 1 + np.exp(_line(np.log(odds_against), ages[above:closed] - (end - LINE_AGES)))
         living = q[:closed]  # 1/m so far, and q = 1/(1/m + ½)
         np.divide(scale, np.add(living, 0.5, out=living), out=living).clip(max=1, out=living)

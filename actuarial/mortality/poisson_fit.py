@@ -22,23 +22,26 @@ REMEDY = "Narrow its ages to those with enough deaths, fit more years, or choose
 
 def fit_poisson(model: Model, cells: Cells) -> Fit:
     """Maximum likelihood under the model's constraints."""
-    likelihood = _Likelihood(model if model.loadings else model._replace(loadings=lambda u: [u**0]), cells)
-    with np.errstate(all="ignore"):  # a fit that runs away ends in NaN, which never passes for converged
-        theta = likelihood.first_guess()
-        if model.loadings:
-            return likelihood.fit(likelihood.maximum(theta))
-        # A b that is to be fitted starts as the same at every age.
-        likelihood = _Likelihood(model, cells)
-        return likelihood.fit(likelihood.maximum(np.append(theta, np.ones(len(cells.ages))))).normalised()
+    fit = _most_likely(model, cells)
+    return fit if model.loadings else fit.normalised()
 
 
 def fit_li_lee(home: Cells, group: Cells) -> Fit:
     """log m = A + BK + α + βκ, where A + BK is the group's Lee-Carter, and Σκ = 0 and Σβ² = 1."""
     common = fit_poisson(LEE_CARTER, group)
-    own = fit_poisson(LEE_CARTER, home._replace(exposure=home.exposure * common.rates))
-    own = own.normalised(size=np.sqrt((own.b**2).sum()))
+    own = _most_likely(LEE_CARTER, home._replace(exposure=home.exposure * common.rates))
+    own = own.normalised(size=np.copysign(np.sqrt((own.b**2).sum()), own.b.sum()))
     b, k = np.concatenate([common.b, own.b]), np.concatenate([common.k, own.k])
     return Fit(home, common.a + own.a, b, k, own.g, common.parameters + own.parameters)
+
+
+def _most_likely(model: Model, cells: Cells) -> Fit:
+    likelihood = _Likelihood(model if model.loadings else model._replace(loadings=lambda u: [u**0]), cells)
+    with np.errstate(all="ignore"):  # a fit that runs away ends in NaN, which never passes for converged
+        theta = likelihood.first_guess()
+        if not model.loadings:  # a b that is to be fitted starts as the same at every age
+            likelihood, theta = _Likelihood(model, cells), np.append(theta, np.ones(len(cells.ages)))
+        return likelihood.fit(likelihood.maximum(theta))
 
 
 class _Likelihood:
@@ -136,8 +139,8 @@ class _Likelihood:
         products = (weights * slopes)[self.pairs[0]] * slopes[self.pairs[1]]
         if curved:
             products[(self.pairs[0] == 1) & (self.pairs[1] == len(slopes) - 1)] -= residuals
-        information = np.bincount(self.entries.ravel(), products.ravel(), self.diagonal[-1] + 1)
-        sides = [np.bincount(self.columns.ravel(), (residuals * slopes).ravel(), self.size)]
+        information = _sums(self.entries, products, self.diagonal[-1] + 1)
+        sides = [_sums(self.columns, residuals * slopes, self.size)]
         diagonal = information[self.diagonal]
         for place, sums in self._constraints(theta):  # adding C′C changes no such step, and makes the matrix definite
             row = np.zeros(self.size)
@@ -158,6 +161,10 @@ class _Likelihood:
         g[self.cohorts] = effects.get("g", np.nan)
         b, k = effects["b"][None] if "b" in effects else self.b, np.stack([effects[name] for name in self.periods])
         return Fit(self.cells, a, b, k, g, self.size - len([*self._constraints(theta)]))
+
+
+def _sums(places: Ints, values: Floats, size: int) -> Floats:
+    return np.asarray(np.bincount(places.ravel(), values.ravel(), size), dtype=np.float64)
 
 
 def _packed(row: Ints, column: Ints) -> Ints:

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from actuarial.arrays import SEXES, Floats, Ints
+from actuarial.arrays import SEXES, Floats
 from actuarial.interest import discount
 from actuarial.survival import Mortality, survival
+
+AGES, RATE = np.array([65, 80, 90]), 0.02
 
 
 def period_annuities(q: Floats, rate: float) -> Floats:
@@ -19,10 +21,10 @@ def period_annuities(q: Floats, rate: float) -> Floats:
     return a[:-1]
 
 
-def cohort_annuities(mortality: Mortality, ages: Ints, year: int, rate: float) -> Floats:
-    """Σ v^k S(k) as [sex, age]: 1 a year in arrears for life from the end of `year`, on the projected rates."""
-    alive = survival(mortality.cohort(np.arange(len(SEXES))[:, None], ages, year + 1))[..., 1:]
-    return np.asarray((alive * discount(rate, 1 + np.arange(alive.shape[-1]))).sum(axis=-1))
+def cohort_annuities(mortality: Mortality, year: int) -> Floats:
+    """Σ v^k S(k) as [sex, age] at the `AGES`: 1 a year in arrears for life from the end of `year`."""
+    alive = survival(mortality.cohort(np.arange(len(SEXES))[:, None], AGES, year + 1))[..., 1:]
+    return np.asarray((alive * discount(RATE, 1 + np.arange(alive.shape[-1]))).sum(axis=-1))
 
 
 def measures(q: Floats, rate: float) -> Floats:

@@ -9,6 +9,7 @@ from reporting.sections import (
     assets,
     backtest,
     coefficient,
+    comparison,
     equalisation,
     equalisation_limits,
     experience,
@@ -22,7 +23,7 @@ from reporting.sections import (
 from schemas.assumptions import is_under
 
 _RESULTS = annuities, longevity, plan, accounts, fund, assets, pooling, equalisation, equalisation_limits
-_BASES = mortality, backtest, experience, transitions, coefficient
+_BASES = mortality, backtest, comparison, experience, transitions, coefficient
 TOPICS: list[Topic] = [module.TOPIC for module in (*_RESULTS, *_BASES)]
 LABELS = {figure: label for topic in TOPICS for figure, label in topic.headlines.items()}
 

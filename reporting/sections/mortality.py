@@ -29,6 +29,7 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
         "last_year": "To",
         "deviance": "Deviance",
         "degrees_of_freedom": "Degrees of freedom",
+        "bic": "BIC",
         "drift": "Drift",
         "volatility": "Volatility",
     }
@@ -50,7 +51,8 @@ def _over_time(version: Published, observed: pl.DataFrame, projected: pl.DataFra
             marks += [Line(name, each["year"], each["qx"], *looks[name]) for name, each in bases.items()]
             if quantiles is not None:
                 marks += fan(quantiles.filter(**these), "qx", FAN_TAILS, looks[quantiles["basis"][0]][0])
-            panels[f"{title}, age {age}"] = marks
+            if marks:
+                panels[f"{title}, age {age}"] = marks
     note = (
         ""
         if quantiles is None

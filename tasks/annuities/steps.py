@@ -12,6 +12,7 @@ from tasks.annuities.book import book_arguments
 from tasks.annuities.leavers import check_terminations
 from tasks.annuities.movement import annuity_movement
 from tasks.annuities.opening import opening_arguments
+from tasks.annuities.other_bases import steps_on_other_bases
 from tasks.annuities.payments import claim_payments
 from tasks.annuities.reserves import annuity_reserves
 from tasks.catalogue import add_breakdown, add_input, model
@@ -48,3 +49,4 @@ def steps(settings: AnnuitySettings, run: Run) -> Iterator[Step]:
             register=book["register"],
             year=run.year,
         )
+    yield from steps_on_other_bases(run)

@@ -16,13 +16,13 @@ from engine.run import Run
 from engine.step import Figure, Outcome, Step, rows
 from engine.wording import spans
 from schemas.mortality.backtest import MEASURES, BacktestErrors, BacktestIntervals, BacktestScores, BacktestSettings
-from schemas.mortality.settings import Bases, MovingAverage, ObservedBasis
+from schemas.mortality.settings import MovingAverage, ObservedBasis
 from schemas.problems import InputError, Problem
 from tasks.catalogue import model
 from tasks.mortality.doubts import PANDEMIC
 from tasks.mortality.fitting import Fitted, fit
 from tasks.mortality.naming import known_basis
-from tasks.mortality.statistics import Statistics, assumed, statistics_for
+from tasks.mortality.statistics import Statistics, assumed, fitted_bases, statistics_for
 
 USUAL_YEARS_BACK = (10, 5, 0)
 
@@ -73,7 +73,7 @@ def steps(settings: BacktestSettings, run: Run) -> Iterator[Step]:
 
 
 def tested_bases(settings: BacktestSettings, run: Run) -> dict[str, ObservedBasis]:
-    observed = {name: basis for name, basis in (run.section(Bases) or {}).items() if isinstance(basis, ObservedBasis)}
+    observed = fitted_bases(run)
     for name in settings.bases or ():
         known_basis(run, name, "backtest.bases")
         if name not in observed:

@@ -19,7 +19,7 @@ from schemas.mortality.tables import (
 )
 from schemas.problems import InputError, Problem
 from tasks.catalogue import model
-from tasks.mortality.doubts import weigh_doubts
+from tasks.mortality.doubts import suspects, weigh_doubts
 from tasks.mortality.family import family_projection
 from tasks.mortality.given import given_steps
 from tasks.mortality.lee_carter import lee_carter_projection
@@ -58,6 +58,9 @@ def steps(bases: Bases, run: Run) -> Iterator[Step]:
             name=name,
             year=run.year,
         )
+    if not run.has("annuities"):  # which list these steps themselves, to value the doubts in money
+        for suspect in suspects(run):
+            yield Step(f"doubts.{suspect['name']}", weigh_doubts, gives=[MortalityDoubts], **suspect)
 
 
 def _fitted_steps(name: str, basis: ObservedBasis, run: Run) -> Iterator[Step]:
@@ -72,4 +75,3 @@ def _fitted_steps(name: str, basis: ObservedBasis, run: Run) -> Iterator[Step]:
         case IndexedBasis():
             gives = [ProjectedMortality, MortalityFits, MortalityAgeEffects, MortalityIndices]
             yield Step(key, lee_carter_projection, gives=gives, basis=assumed(run, name, basis), **terms)
-    yield Step(f"doubts.{name}", weigh_doubts, gives=[MortalityDoubts], basis=assumed(run, name, basis), **terms)

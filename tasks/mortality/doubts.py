@@ -10,22 +10,26 @@ import polars as pl
 
 from actuarial.arrays import SEXES, Floats, from_grid
 from actuarial.errors import ModelError
-from actuarial.mortality.yardsticks import cohort_annuities
+from actuarial.mortality.yardsticks import AGES, cohort_annuities
 from actuarial.survival import Mortality
+from engine.run import Run
 from engine.step import Caution, Outcome
 from engine.wording import spans
-from schemas.mortality.settings import IndexedBasis, LeeMiller, MovingAverage, ObservedBasis
+from schemas.mortality.settings import FamilyBasis, IndexedBasis, LeeCarter, LeeMiller, MovingAverage, ObservedBasis
 from schemas.mortality.tables import MortalityDoubts
 from schemas.problems import InputError
 from tasks.mortality.fitting import fit
 from tasks.mortality.projection import YEARS_AHEAD, ages_by_sex
-from tasks.mortality.statistics import Statistics
+from tasks.mortality.statistics import Fitting, fitted_bases, fitting
 
-AGES, RATE = np.array([65, 80, 90]), 0.02  # of the annuities that a doubt is valued on
-NOTABLE = 0.01
+NOTABLE, NEGLIGIBLE, ASTRAY = 0.01, 0.0005, 0.1  # changes in the value of an annuity
 PANDEMIC = {2020, 2021, 2022}
 WIDEST_RANGE = 10  # excluded years that are further apart were hardly meant as a range
 USUAL_YEARS, MOST_YEARS_BY_DEFAULT, MOST_YEARS = 50, 60, 80
+
+
+class Suspect(Fitting):
+    relied_on: bool
 
 
 class Doubt(NamedTuple):
@@ -39,27 +43,32 @@ class Doubt(NamedTuple):
     matters: float = 0
 
 
+def suspects(run: Run) -> Iterator[Suspect]:
+    """Every fitted basis. One is relied on if a model values on it, or another basis is built from it."""
+    settings = [each for section in run.settings.sections.values() for each in section.assumptions]
+    named = [each.value for each in settings if each.key.endswith(("mortality", ".other_ages"))]
+    named += [each.key.partition(".weights.")[2] for each in settings]
+    for name, basis in fitted_bases(run).items():
+        yield Suspect(relied_on=name in named, **fitting(run, name, basis))
+
+
 class Inquiry:
     """A basis as it stands, which can be fitted again with other settings."""
 
-    def __init__(self, basis: ObservedBasis, name: str, year: int, statistics: Statistics) -> None:
-        assert statistics["tables"] is not None
-        self.basis, self.name, self.year, self.statistics = basis, name, year, statistics
-        fitted = fit(basis, name, statistics)
-        self.central = fitted.projected(year + YEARS_AHEAD).times(basis.multiplier)
-        self.years = sorted(set(fitted.years) - set(basis.exclude_years))
+    def __init__(self, given: Fitting) -> None:
+        self.given, self.basis, self.year = given, given["basis"], given["year"]
+        fitted = fit(self.basis, given["name"], given)
+        self.central = fitted.projected(self.year + YEARS_AHEAD).times(self.basis.multiplier)
+        self.years = sorted(set(fitted.years) - set(self.basis.exclude_years))
 
     def refitted(self, basis: ObservedBasis | None = None, **changes: object) -> Mortality | None:
         try:
-            fitted = fit((basis or self.basis).model_copy(update=changes), self.name, self.statistics)
+            fitted = fit((basis or self.basis).model_copy(update=changes), self.given["name"], self.given)
             return fitted.projected(self.year + YEARS_AHEAD).times(self.basis.multiplier)
         except (InputError, ModelError):
             return None
 
-    def annuities(self, mortality: Mortality) -> Floats:
-        return cohort_annuities(mortality, AGES, self.year, RATE)
-
-    def doubts(self) -> Iterator[Doubt]:
+    def of_the_years(self) -> Iterator[Doubt]:
         excluded = set(self.basis.exclude_years)
         between = _between_lone_years(excluded) & set(self.years)
         if between:
@@ -77,11 +86,36 @@ class Inquiry:
             recent = last - USUAL_YEARS + 1
             remedy = "Set that, unless you expect the future to be like the whole period."
             yield Doubt("long_fit", why, f"first_year = {recent}", remedy, self.refitted(first_year=recent), NOTABLE)
+
+    def of_the_trend(self) -> Iterator[Doubt]:
         if (rises := self.central.q[:, -1] > self.central.q[:, 0] * (1 + 1e-9)).any():
             level = replace(self.central, q=np.minimum.accumulate(self.central.q, axis=1))
             why = f"has a trend that makes mortality rise: {ages_by_sex(rises)}"
             remedy = "If that matters, take the trend from more years, or leave those ages out of the fit."
             yield Doubt("rising", why, "those rates held level", remedy, level)
+
+    def of_the_model(self) -> Iterator[Doubt]:
+        if not isinstance(basis := self.basis, FamilyBasis):
+            return
+        same_cells = LeeCarter(
+            model="lee-carter",
+            first_year=self.years[0],
+            exclude_years=sorted(set(range(self.years[0], self.year + 1)) - set(self.years)),
+            **basis.model_dump(include={"ages", "clip_cohorts", "level_years"}),
+        )
+        if (usual := self.refitted(same_cells)) is None:
+            apart = np.zeros(len(SEXES))
+        else:
+            apart = (cohort_annuities(self.central, self.year) / cohort_annuities(usual, self.year) - 1)[:, 0]
+        told = " and ".join(f"{each:+z.0%} for {who}" for who, each in zip(("women", "men"), apart, strict=True))
+        faults = []
+        if basis.model == "renshaw-haberman":
+            faults.append("is a Renshaw-Haberman fit, whose projection is often not credible")
+        if abs(apart).max() > ASTRAY:
+            faults.append(f"strays from Lee-Carter: its annuity at {AGES[0]} differs by {told}")
+        if faults:
+            remedy = "Compare the bases in [mortality_comparison] and [backtest] before you value on this one."
+            yield Doubt("model", ", and it ".join(faults), 'model = "lee-carter" on the same cells', remedy, usual)
 
     def _excluding(self, kind: str, why: str, years: set[int]) -> Doubt:
         wise = sorted({*self.basis.exclude_years, *years})
@@ -96,35 +130,39 @@ def _between_lone_years(years: set[int]) -> set[int]:
     return {year for first, last in pairs if last - first <= WIDEST_RANGE for year in range(first + 1, last)}
 
 
-def weigh_doubts(basis: ObservedBasis, name: str, year: int, **statistics: Unpack[Statistics]) -> Outcome:
+def weigh_doubts(**suspect: Unpack[Suspect]) -> Outcome:
     """Looks for doubtful choices in a basis, and values annuities on the wiser ones."""
-    return weighed(Inquiry(basis, name, year, statistics))
+    return weighed(suspect)
 
 
-def weighed(inquiry: Inquiry, reserve: Callable[[Mortality], float] | None = None) -> Outcome:
-    """`reserve` values the annuities that rest on the basis."""
-    annuities, warnings, parts = inquiry.annuities(inquiry.central), [], [pl.DataFrame(schema=MortalityDoubts.types())]
-    for kind, why, instead, remedy, alternative, matters in inquiry.doubts():
-        opening = f'The basis "{inquiry.name}" {why}. With {instead}'
+def weighed(suspect: Suspect, reserve: Callable[[Mortality], float] | None = None) -> Outcome:
+    """`reserve` values the project's annuities, if they rest on the basis."""
+    inquiry, name, year = Inquiry(suspect), suspect["name"], suspect["year"]
+    doubts = [*inquiry.of_the_model()] if suspect["relied_on"] or reserve else []
+    doubts += [*inquiry.of_the_years(), *inquiry.of_the_trend()]
+    annuities, warnings, parts = cohort_annuities(inquiry.central, year), [], []
+    for kind, why, instead, remedy, alternative, matters in doubts:
+        opening = f'The basis "{name}" {why}. With {instead}'
         if alternative is None:
-            warnings.append(
-                Caution(f"{opening} it cannot be fitted as it stands. Consider more years, or another model.")
-            )
+            warnings.append(Caution(f"{opening} it cannot be fitted. Consider other years, or another model."))
             continue
-        others = inquiry.annuities(alternative)
+        others = cohort_annuities(alternative, year)
         changes = others.sum(axis=0) / annuities.sum(axis=0) - 1
-        if abs(changes).max() < matters:
+        if (largest := abs(changes).max()) < matters:
             continue
-        axes: dict[str, Any] = {"basis": [inquiry.name], "doubt": [kind], "sex": SEXES, "age": AGES}
+        axes: dict[str, Any] = {"basis": [name], "doubt": [kind], "sex": SEXES, "age": AGES}
         parts.append(from_grid(axes, annuity=annuities, alternative=others, change=others / annuities - 1))
-        at_stake = reserve(alternative) - reserve(inquiry.central) if reserve else None
+        at_stake = reserve(alternative) - reserve(inquiry.central) if reserve and largest > NEGLIGIBLE else None
         money = "" if at_stake is None else f", and the annuity reserve by {at_stake:+z,.0f}"
-        warnings.append(
-            Caution(f"{opening}, the value of a life annuity changes by {_by_age(changes)}{money}. {remedy}", at_stake)
-        )
-    return Outcome({MortalityDoubts: pl.concat(parts)}, warnings=warnings)
+        text = f"{opening}, the value of a life annuity changes by {_by_age(changes)}{money}. {remedy}"
+        warnings.append(Caution(text, at_stake))
+    return Outcome(
+        {MortalityDoubts: pl.concat([pl.DataFrame(schema=MortalityDoubts.types()), *parts])}, warnings=warnings
+    )
 
 
 def _by_age(changes: Floats) -> str:
+    if abs(changes).max() <= NEGLIGIBLE:
+        return f"less than {NEGLIGIBLE:.2%} at the ages of {AGES[0]} to {AGES[-1]}"
     *younger, oldest = (f"{change:+z.1%} at {age}" for age, change in zip(AGES, changes, strict=True))
     return f"{', '.join(younger)} and {oldest}"

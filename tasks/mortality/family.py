@@ -17,7 +17,6 @@ from actuarial.mortality.age_period_cohort import (
     PLAT,
     RENSHAW_HABERMAN,
     Fit,
-    Model,
 )
 from actuarial.mortality.forecast import LINE_AGES, Forecast
 from actuarial.mortality.futures import Futures
@@ -29,7 +28,7 @@ from engine.wording import some, spans
 from schemas.mortality.settings import FamilyBasis, LiLee, Plat
 from schemas.mortality.tables import Hmd, MortalityFits, MortalityTerms, ProjectedMortality
 from schemas.problems import InputError, Problem
-from tasks.mortality.indexed import cells_of, fit_notes, fit_rows, sample_of
+from tasks.mortality.indexed import cells_of, fit_note, fit_rows, sample_of, term_rows
 from tasks.mortality.projection import YEARS_AHEAD, ages_by_sex, projected_rows
 from tasks.mortality.statistics import Statistics, kept_years
 
@@ -38,7 +37,6 @@ SAME_POPULATION = 0.01  # two releases of one country differ by less, and two co
 
 
 class Family(NamedTuple):
-    model: Model
     fits: list[Fit]
     forecast: Forecast
     pooled: Flags  # [sex, age]
@@ -66,7 +64,7 @@ def fit_family(basis: FamilyBasis, name: str, statistics: Statistics) -> Family:
     recent = (pool_zeros(each[-basis.level_years :].sum(axis=0, keepdims=True)) for each in rates)
     levels, youngest, oldest = (np.stack(each) for each in zip(*recent, strict=True))
     forecast = Forecast.of(model, fits, levels[:, 0], fading=int(isinstance(basis, LiLee)))
-    return Family(model, fits, forecast, (youngest < oldest)[:, : basis.ages[0]])
+    return Family(fits, forecast, (youngest < oldest)[:, : basis.ages[0]])
 
 
 def _with_the_group(statistics: Statistics) -> tuple[Statistics, pl.DataFrame]:
@@ -95,7 +93,7 @@ def _with_the_group(statistics: Statistics) -> tuple[Statistics, pl.DataFrame]:
 def family_projection(basis: FamilyBasis, name: str, year: int, **given: Unpack[Statistics]) -> Outcome:
     """Fits an age-period-cohort model to deaths and exposures, and projects its indices."""
     family, warnings = fit_family(basis, name, given), []
-    notes = [*fit_notes(family.fits, basis), *_projection_notes(family, basis)]
+    notes = [fit_note(family.fits[0].cells, basis), *_projection_notes(family, basis)]
     if (group := given["group"]) is not None:
         notes.append(
             f"The common trend is that of this country together with {some(group['country'].unique().sort(), 50)}."
@@ -105,16 +103,11 @@ def family_projection(basis: FamilyBasis, name: str, year: int, **given: Unpack[
                 f'The basis "{name}" ends in {family.years[-1]}, though its own country has statistics to {last}. '
                 "Add newer releases to hmd_group, or leave out the countries that end sooner."
             )
-    terms = [
-        part.with_columns(sex=pl.lit(sex))
-        for sex, fit in zip(SEXES, family.fits, strict=True)
-        for part in _terms(fit, family.model)
-    ]
     return Outcome(
         {
             ProjectedMortality: projected_rows(family.projected(year + YEARS_AHEAD), basis, name),
             MortalityFits: fit_rows(family.fits, name),
-            MortalityTerms: pl.concat(terms).drop_nans().with_columns(basis=pl.lit(name)),
+            MortalityTerms: term_rows(family.fits).with_columns(basis=pl.lit(name)),
         },
         notes=notes,
         warnings=warnings,
@@ -139,12 +132,3 @@ def _projection_notes(family: Family, basis: FamilyBasis) -> Iterator[str]:
         yield f"At older ages logit m follows the straight line through the {LINE_AGES} oldest that are fitted."
     if ages := ages_by_sex(family.pooled):
         yield f"Ages that would start from no deaths are pooled with their neighbours: {ages}."
-
-
-def _terms(fit: Fit, model: Model) -> Iterator[pl.DataFrame]:
-    terms = {"a": ("age", fit.cells.ages, fit.a)} if model.has_a else {}
-    for number, (b, k) in enumerate(zip(fit.b, fit.k, strict=True), start=1):
-        terms |= {f"b{number}": ("age", fit.cells.ages, b), f"k{number}": ("year", fit.cells.years, k)}
-    terms["g"] = "birth year", fit.cells.cohorts, fit.g
-    for term, (by, at, values) in terms.items():
-        yield pl.DataFrame({"term": term, "by": by, "at": at, "value": values})

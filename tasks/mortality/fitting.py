@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Protocol
 
+from actuarial.mortality.age_period_cohort import Fit
 from actuarial.mortality.futures import Futures
 from actuarial.survival import Mortality
 from schemas.mortality.settings import FamilyBasis, IndexedBasis, MovingAverage, ObservedBasis
@@ -16,6 +17,10 @@ class Fitted(Protocol):
     @property
     def years(self) -> Sequence[int]:
         """The years that it rests on. The projection starts from the last."""
+
+    @property
+    def fits(self) -> Sequence[Fit]:
+        """That of each sex, where the model is fitted by likelihood."""
 
     def projected(self, last_year: int) -> Mortality:
         """The central projection, before the basis's multiplier."""

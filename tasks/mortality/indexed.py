@@ -49,7 +49,7 @@ def sample_of(basis: IndexedBasis, name: str, statistics: Statistics) -> Sample:
 
 def cells_of(counts: pl.DataFrame, years: Sequence[int], basis: IndexedBasis) -> list[Cells]:
     """Those of each sex, from one row for each sex, year and age."""
-    counts = counts.filter(pl.col("year").is_in(years), pl.col("age").is_between(*basis.ages))
+    counts = counts.filter(pl.col("year").is_in(years), pl.col("age").is_between(basis.ages[0], basis.ages[1]))
     by_sex = zip(to_grid(counts, Hmd.key(), "deaths"), to_grid(counts, Hmd.key(), "exposure"), strict=True)
     ages = np.arange(basis.ages[0], basis.ages[1] + 1)
     return [Cells(np.array(years), ages, *each).clipped(basis.clip_cohorts) for each in by_sex]
@@ -59,7 +59,7 @@ def correlation(fits: Sequence[Fit]) -> float:
     """Of the two sexes' yearly moves of the first index."""
     years = fits[0].cells.years
     moves = [innovations(fit.k[0], years, random_walk(fit.k[0], years).drift) for fit in fits]
-    return float(np.corrcoef(moves)[0, 1])
+    return float(np.corrcoef(moves).flat[1])
 
 
 def fit_rows(fits: Sequence[Fit], name: str) -> pl.DataFrame:
@@ -81,11 +81,22 @@ def fit_rows(fits: Sequence[Fit], name: str) -> pl.DataFrame:
     )
 
 
-def fitted_cells(fits: Sequence[Fit], basis: IndexedBasis) -> str:
-    """In words."""
-    clipped = f", less the {basis.clip_cohorts} oldest and youngest cohorts" if basis.clip_cohorts else ""
-    return f"ages {spans(fits[0].cells.ages)} in {spans(fits[0].cells.years)}{clipped}"
+def term_rows(fits: Sequence[Fit]) -> pl.DataFrame:
+    """Every parameter of both sexes, as in `mortality_terms`."""
+    parts = []
+    for sex, (cells, a, b, k, g, _) in zip(SEXES, fits, strict=True):
+        terms = {"a": ("age", cells.ages, a)} if a.any() else {}
+        for term in range(len(b)):
+            terms |= {f"b{term + 1}": ("age", cells.ages, b[term]), f"k{term + 1}": ("year", cells.years, k[term])}
+        terms["g"] = "birth year", cells.cohorts, g
+        parts += [
+            pl.DataFrame({"sex": sex, "term": term, "by": by, "at": at, "value": values})
+            for term, (by, at, values) in terms.items()
+        ]
+    return pl.concat(parts).drop_nans()
 
 
-def fit_notes(fits: Sequence[Fit], basis: IndexedBasis) -> list[str]:
-    return [f"The fit is to {fitted_cells(fits, basis)}, and the projection starts from {fits[0].cells.years[-1]}."]
+def fit_note(cells: Cells, basis: IndexedBasis) -> str:
+    clipped = f" less the {basis.clip_cohorts} oldest and youngest cohorts," if basis.clip_cohorts else ""
+    fitted = f"ages {spans(cells.ages)} in {spans(cells.years)},{clipped}"
+    return f"The fit is to {fitted} and the projection starts from {cells.years[-1]}."

@@ -16,7 +16,7 @@ from engine.step import Outcome
 from engine.wording import spans
 from schemas.mortality.settings import IndexedBasis, LeeMiller
 from schemas.mortality.tables import MortalityAgeEffects, MortalityFits, MortalityIndices, ProjectedMortality
-from tasks.mortality.indexed import correlation, fit_notes, fit_rows, sample_of
+from tasks.mortality.indexed import correlation, fit_note, fit_rows, sample_of
 from tasks.mortality.projection import YEARS_AHEAD, ages_by_sex, projected_rows
 from tasks.mortality.statistics import Statistics
 
@@ -72,7 +72,7 @@ def lee_carter_projection(basis: IndexedBasis, name: str, year: int, **given: Un
     fits, b, jump_off, pooled = index = fit_index(basis, name, given)
     a, ages, axes = np.full_like(b, np.nan), range(b.shape[-1]), {"basis": [name], "sex": SEXES}
     a[:, fits[0].cells.ages] = [fit.a for fit in fits]
-    notes = fit_notes(fits, basis)
+    notes = [fit_note(fits[0].cells, basis)]
     if np.isnan(a).any():
         notes.append(
             f"The other ages start from their rates in {spans(index.years[-basis.level_years :])}. Younger ones "

@@ -22,6 +22,10 @@ class Trend(NamedTuple):
     years: range
     rows: pl.DataFrame  # of `mortality_trends`
 
+    @property
+    def fits(self) -> tuple[()]:
+        return ()
+
     def projected(self, last_year: int) -> Mortality:
         level, past = (to_grid(self.rows, LifeTables.key(), column) for column in ("level", "improvement"))
         future = moving_average.future_improvements(past, last_year - self.years[-1])

@@ -7,7 +7,7 @@ import polars as pl
 from engine.run import Run
 from engine.step import resting_on, rows
 from schemas.mortality.basis import Basis
-from schemas.mortality.settings import LiLee, ObservedBasis
+from schemas.mortality.settings import Bases, LiLee, ObservedBasis
 from schemas.mortality.tables import Hmd, HmdGroup, LifeTables
 from schemas.problems import InputError, Problem
 
@@ -22,6 +22,14 @@ class Statistics(TypedDict):
     group: pl.DataFrame | None
 
 
+class Fitting(Statistics):
+    """Arguments of a step that fits a basis again, to learn more of it."""
+
+    basis: ObservedBasis
+    name: str
+    year: int
+
+
 def statistics_for(*bases: Basis) -> Statistics:
     return Statistics(
         tables=rows(LifeTables) if any(isinstance(basis, ObservedBasis) for basis in bases) else None,
@@ -34,6 +42,14 @@ def assumed(run: Run, name: str, basis: B, without: str | None = None) -> B:
     """A basis's settings as an argument of a step, which may have no use for one of them."""
     key = f"mortality.{name}"
     return resting_on(basis, (each for each in run.setting(key).assumptions if each.key != f"{key}.{without}"))
+
+
+def fitted_bases(run: Run) -> dict[str, ObservedBasis]:
+    return {name: basis for name, basis in (run.section(Bases) or {}).items() if isinstance(basis, ObservedBasis)}
+
+
+def fitting(run: Run, name: str, basis: ObservedBasis) -> Fitting:
+    return Fitting(basis=assumed(run, name, basis), name=name, year=run.year, **statistics_for(basis))
 
 
 def kept_years(tables: pl.DataFrame | None, basis: ObservedBasis, name: str) -> pl.DataFrame:

@@ -1,6 +1,9 @@
+import re
+
 import numpy as np
 import pytest
 from nations import basis, statistics
+from scratch import CLAIMS
 
 from schemas.mortality.tables import MortalityDoubts
 from tasks.mortality.doubts import weigh_doubts
@@ -10,8 +13,9 @@ ADULTS = {"ages": [55, 89], "first_year": 1970}
 WISE = [2020, 2021, 2022]
 
 
-def doubts(shared, country, year, model, **settings):
-    return weigh_doubts(basis(model, **settings), "ours", year, **statistics(shared, country, year))
+def doubts(shared, country, year, model, relied_on=False, **settings):
+    given = statistics(shared, country, year)
+    return weigh_doubts(basis=basis(model, **settings), name="ours", year=year, relied_on=relied_on, **given)
 
 
 @pytest.mark.parametrize(
@@ -58,3 +62,26 @@ def test_a_trend_that_raises_mortality_is_valued_against_level_rates(shared):
     assert "makes mortality rise" in outcome.warnings[0]
     changes = outcome.tables[MortalityDoubts]["change"]
     assert changes.min() >= 0 < changes.max()
+
+
+def test_a_fit_that_strays_from_lee_carter_is_told_of_only_where_it_is_relied_on(shared):
+    def told(model, relied_on=True):
+        return [each for each in doubts(shared, "FIN", 2019, model, relied_on).warnings if "Lee-Carter" in each]
+
+    (warning,) = told("renshaw-haberman")
+    assert "Renshaw-Haberman" in warning
+    assert 25 < int(re.search(r"\+(\d+)% for men", warning)[1]) < 35
+    assert told("renshaw-haberman", relied_on=False) == told("plat") == []
+
+
+def test_the_money_at_stake_is_the_change_in_the_reserve(project):
+    def run(excluded):
+        ours = f'[mortality.ours]\nmodel = "renshaw-haberman"\nfirst_year = 1990\nexclude_years = {excluded}'
+        valued = '[annuities]\nmortality = "ours"\ndiscount_rate = 0.03\nlast_age = 120'
+        warnings = project.settings('hmd = "inputs/hmd"', ours, valued, annuities=CLAIMS).run(2022).warnings
+        return warnings, project.figure("annuity_reserve")
+
+    project.with_made_up_hmd()
+    (warnings, before), (_, after) = run([2020, 2022]), run(WISE)
+    assert any("keeps 2021" in each and f"the annuity reserve by {after - before:+,.0f}." in each for each in warnings)
+    assert any("Renshaw-Haberman" in each for each in warnings)

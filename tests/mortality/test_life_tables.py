@@ -1,6 +1,7 @@
 import numpy as np
 import polars as pl
 import pytest
+from nations import statistics
 from scipy.special import expit
 
 from actuarial.arrays import SEXES, from_grid
@@ -12,14 +13,11 @@ def basis(folder, first_year):
     return f'hmd = "{folder.as_posix()}"\n[mortality.reference]\nmodel = "moving-average"\nfirst_year = {first_year}'
 
 
-def test_belgium_from_counts_matches_the_life_tables_that_hmd_publishes(project, shared):
-    folder = shared / "data/hmd/BEL/2021-09-25"
-    project.settings(basis(folder, 1950)).run(2020)
-    assert "deaths" in project.table("hmd").columns
-    ours = project.table("life_tables")
+def test_belgium_from_counts_matches_the_life_tables_that_hmd_publishes(shared):
+    ours = statistics(shared, "BEL", 2020)["tables"].filter(pl.col("year") >= 1950)
     for sex in ("female", "male"):
-        lines = [line.split() for line in (folder / f"{sex[0]}ltper_1x1.txt").read_text().splitlines()[3:]]
-        published = [float(cells[-1]) for cells in lines if int(cells[0]) >= 1950]
+        text = (shared / f"data/hmd/BEL/2021-09-25/{sex[0]}ltper_1x1.txt").read_text()
+        published = [float(cells[-1]) for cells in map(str.split, text.splitlines()[3:]) if int(cells[0]) >= 1950]
         assert ours.filter(sex=sex)["ex"].to_numpy() == pytest.approx(published, abs=0.01)
 
 
@@ -31,12 +29,10 @@ def test_years_without_statistics_are_left_out_with_a_warning(project, shared):
 
 
 @pytest.mark.parametrize("country", ["FIN", "LUX"])
-def test_every_year_of_a_country_has_a_sensible_table_whatever_years_are_beside_it(project, shared, country):
-    project.settings(basis(shared / "data/hmd" / country, 1800)).run(2023)
-    whole = project.table("life_tables")
-    assert whole.filter(age=65)["ex"].is_between(8, 24).all()
-    project.settings(basis(shared / "data/hmd" / country, 1990)).run(2023)
-    assert project.table("life_tables").equals(whole.filter(pl.col("year") >= 1990))
+def test_every_year_of_a_country_has_a_sensible_table_whatever_years_are_beside_it(shared, country):
+    given, recent = statistics(shared, country, 2023), pl.col("year") >= 1990
+    assert given["tables"].filter(age=65)["ex"].is_between(8, 24).all()
+    assert period_life_table(given["hmd"].filter(recent)).equals(given["tables"].filter(recent))
 
 
 def test_a_release_of_life_tables_alone_is_taken_as_published(project, shared):

@@ -52,7 +52,7 @@ first_year = 1970
 exclude_years = [2020, 2021, 2022]  # the pandemic, whose excess deaths would otherwise last for ever; list each year
 
 # [mortality.poisson]
-# model = "lee-carter"  # or "lee-miller"
+# model = "lee-carter"  # or "lee-miller", "cbd", "apc", "m7", "plat", "renshaw-haberman", "li-lee"
 # first_year = 1970  # about fifty years; a fit to a century has the trend of another era
 # ages = [55, 89]  # the ages to fit; the others follow the nearest of these
 # exclude_years = [2020, 2021, 2022]
@@ -65,12 +65,16 @@ exclude_years = [2020, 2021, 2022]  # the pandemic, whose excess deaths would ot
 
 # [mortality.own]
 # model = "table"  # your own rates, from the input "mortality_rates"
-# other_ages = "reference"  # gives the ages that the table lacks
+# other_ages = "reference"  # gives any ages that the table lacks
 # multiplier = 0.9  # any basis can be scaled
 
 # Refits the bases at earlier years, and scores them on the years that followed.
 # [backtest]
 # years = [2000, 2005, 2010]
 # horizon = 10
+
+# Sets the bases side by side: their fit, their error in the backtest, and the reserve under each.
+# [mortality_comparison]
+# bootstrap = 200  # refits on redrawn deaths, for the uncertainty of the parameters
 """,
 )

@@ -5,7 +5,7 @@ is made. It is kept as a packed triangle, whose Cholesky routine, unlike the usu
 gives the same bits.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -15,7 +15,8 @@ from actuarial.errors import ModelError
 from actuarial.mortality.age_period_cohort import LEE_CARTER, Cells, Fit, Model
 
 _MOST_ITERATIONS, _MOST_HALVINGS = 300, 30
-_CONVERGED, _CONVERGED_BY_NEWTON = 1e-10, 1e-7  # the last change of any log rate; Newton's next would be its square
+_CONVERGED = 1e-9  # the last change of any log rate
+_STALE = 0.1  # a linear model's information matrix serves until a log rate has moved by this much
 _SMALLEST_PIVOT = 1e-11
 REMEDY = "Narrow its ages to those with enough deaths, fit more years, or choose a model with fewer terms."
 
@@ -70,7 +71,10 @@ class _Likelihood:
         self.places, self.size, columns = {}, 0, []
         for name, (words, values, of_cell, _) in effects.items():
             if len(none := values[np.bincount(of_cell, self.deaths, len(values)) == 0]):
-                raise ModelError(f"the {model.name} fit has no deaths {words} {none[0]}.", REMEDY)
+                remedy = (
+                    "Raise clip_cohorts, or narrow its ages to those with enough deaths." if name == "g" else REMEDY
+                )
+                raise ModelError(f"the {model.name} fit has no deaths {words} {none[0]}.", remedy)
             self.places[name] = slice(self.size, self.size + len(values))
             columns.append(self.size + of_cell)
             self.size += len(values)
@@ -100,60 +104,67 @@ class _Likelihood:
 
     def first_guess(self) -> Floats:
         """Weighted least squares on the log rates."""
-        theta, deaths = np.zeros(self.size), self.deaths + 0.1
-        step = self._step(theta, self.slopes, deaths, deaths * np.log(deaths / self.exposure))
-        if step is None:
+        deaths = self.deaths + 0.1
+        if not (solve := self._solver(np.zeros(self.size), self.slopes, deaths)):
             raise ModelError(f"the {self.model.name} fit has too few ages or years to tell its terms apart.", REMEDY)
-        return step
+        return solve(deaths * np.log(deaths / self.exposure))
 
     def maximum(self, theta: Floats) -> Floats:
         """Newton's step where the likelihood is concave, and Fisher's elsewhere, halved until the likelihood rises."""
-        log_rates, slopes = self._log_rates(theta)
-        expected, bilinear = self.exposure * np.exp(log_rates), "b" in self.places
+        (log_rates, slopes), moved = self._log_rates(theta), np.inf
         for _ in range(_MOST_ITERATIONS):
-            given = theta, slopes, expected, self.deaths - expected
-            step, converged = self._step(*given, bilinear), _CONVERGED_BY_NEWTON
-            if step is None and bilinear:
-                step, converged = self._step(*given), _CONVERGED
-            if step is None:
+            expected = self.exposure * np.exp(log_rates)
+            residuals = self.deaths - expected
+            if "b" in self.places:
+                solve = self._solver(theta, slopes, expected, residuals) or self._solver(theta, slopes, expected)
+            elif moved > _STALE:
+                solve, moved = self._solver(theta, slopes, expected), 0
+            if not solve:
                 break
+            step = solve(residuals)
             for halving in range(_MOST_HALVINGS):
                 after, slopes = self._log_rates(theta + step)
                 change = after - log_rates
-                if abs(change).max() < converged and not halving:
+                if (largest := abs(change).max()) < _CONVERGED and not halving:
                     return theta + step
                 if (self.deaths * change - expected * np.expm1(change)).sum() > -1e-11:
                     break
                 step = step / 2
             else:
                 break
-            theta, log_rates, expected = theta + step, after, self.exposure * np.exp(after)
+            theta, log_rates, moved = theta + step, after, moved + largest
         raise ModelError(f"the {self.model.name} fit does not converge.", REMEDY)
 
-    def _step(
-        self, theta: Floats, slopes: Floats, weights: Floats, residuals: Floats, curved: bool = False
-    ) -> Floats | None:
-        """Solves information × step = score − C′λ with C step = 0, or gives None if that has no one solution."""
+    def _solver(
+        self, theta: Floats, slopes: Floats, weights: Floats, curvature: Floats | None = None
+    ) -> Callable[[Floats], Floats] | None:
+        """From the cells' residuals to the step with information × step = score − C′λ and C step = 0, if there is one.
+
+        The `curvature` of b·k makes Fisher's information Newton's.
+        """
         from scipy.linalg.lapack import dpptrf, dpptrs
 
         products = (weights * slopes)[self.pairs[0]] * slopes[self.pairs[1]]
-        if curved:
-            products[(self.pairs[0] == 1) & (self.pairs[1] == len(slopes) - 1)] -= residuals
+        if curvature is not None:
+            products[(self.pairs[0] == 1) & (self.pairs[1] == len(slopes) - 1)] -= curvature
         information = _sums(self.entries, products, self.diagonal[-1] + 1)
-        sides = [_sums(self.columns, residuals * slopes, self.size)]
-        diagonal = information[self.diagonal]
-        for place, sums in self._constraints(theta):  # adding C′C changes no such step, and makes the matrix definite
-            row = np.zeros(self.size)
+        constraints, diagonal = [*self._constraints(theta)], information[self.diagonal]
+        c = np.zeros((len(constraints), self.size))
+        for row, (place, sums) in zip(c, constraints, strict=True):
             row[place] = sums * np.sqrt(diagonal[place].mean() / (sums**2).sum())
             entries, first, second = _block(place.start, place.stop)
-            information[entries] += row[first] * row[second]
-            sides.append(row)
+            information[entries] += row[first] * row[second]  # C′C changes no such step, and makes it definite
         factor, failed = dpptrf(self.size, information)
         if failed or not (factor[self.diagonal] ** 2 > _SMALLEST_PIVOT * information[self.diagonal]).all():
             return None
-        solved, c = dpptrs(self.size, factor, np.transpose(sides))[0].T, np.array(sides)[1:]
-        free = np.einsum("cn,sn->cs", c, solved)
-        return np.asarray(solved[0] - np.einsum("c,cn->n", np.linalg.solve(free[:, 1:], free[:, 0]), solved[1:]))
+        pulls = dpptrs(self.size, factor, c.T)[0] if constraints else c.T
+
+        def solve(residuals: Floats) -> Floats:
+            free = dpptrs(self.size, factor, _sums(self.columns, residuals * slopes, self.size)[:, None])[0][:, 0]
+            multipliers = np.linalg.solve(np.einsum("cn,nd->cd", c, pulls), np.einsum("cn,n->c", c, free))
+            return np.asarray(free - np.einsum("nc,c->n", pulls, multipliers))
+
+        return solve
 
     def fit(self, theta: Floats) -> Fit:
         effects = {name: theta[place] for name, place in self.places.items()}

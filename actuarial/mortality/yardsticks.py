@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from actuarial.arrays import SEXES, Floats
+from actuarial.arrays import SEXES, Floats, Ints
 from actuarial.interest import discount
 from actuarial.survival import Mortality, survival
 
@@ -21,9 +21,9 @@ def period_annuities(q: Floats, rate: float) -> Floats:
     return a[:-1]
 
 
-def cohort_annuities(mortality: Mortality, year: int) -> Floats:
-    """Σ v^k S(k) as [sex, age] at the `AGES`: 1 a year in arrears for life from the end of `year`."""
-    alive = survival(mortality.cohort(np.arange(len(SEXES))[:, None], AGES, year + 1))[..., 1:]
+def cohort_annuities(mortality: Mortality, year: int, ages: Ints = AGES) -> Floats:
+    """Σ v^k S(k) as [sex, age]: 1 a year in arrears for life from the end of `year`."""
+    alive = survival(mortality.cohort(np.arange(len(SEXES))[:, None], ages, year + 1))[..., 1:]
     return np.asarray((alive * discount(RATE, 1 + np.arange(alive.shape[-1]))).sum(axis=-1))
 
 

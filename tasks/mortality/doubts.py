@@ -23,6 +23,7 @@ from tasks.mortality.projection import YEARS_AHEAD, ages_by_sex
 from tasks.mortality.statistics import Fitting, fitted_bases, fitting
 
 NOTABLE, NEGLIGIBLE, ASTRAY = 0.01, 0.0005, 0.1  # changes in the value of an annuity
+EVERY_AGE = np.arange(AGES[-1] + 1)
 PANDEMIC = {2020, 2021, 2022}
 WIDEST_RANGE = 10  # excluded years that are further apart were hardly meant as a range
 USUAL_YEARS, MOST_YEARS_BY_DEFAULT, MOST_YEARS = 50, 60, 80
@@ -88,8 +89,9 @@ class Inquiry:
             yield Doubt("long_fit", why, f"first_year = {recent}", remedy, self.refitted(first_year=recent), NOTABLE)
 
     def of_the_trend(self) -> Iterator[Doubt]:
-        if (rises := self.central.q[:, -1] > self.central.q[:, 0] * (1 + 1e-9)).any():
-            level = replace(self.central, q=np.minimum.accumulate(self.central.q, axis=1))
+        q = self.central.q
+        if (rises := q[:, -1] > q[:, 0] * (1 + 1e-9)).any():
+            level = replace(self.central, q=np.where(rises[:, None], np.minimum.accumulate(q, axis=1), q))
             why = f"has a trend that makes mortality rise: {ages_by_sex(rises)}"
             remedy = "If that matters, take the trend from more years, or leave those ages out of the fit."
             yield Doubt("rising", why, "those rates held level", remedy, level)
@@ -140,18 +142,20 @@ def weighed(suspect: Suspect, reserve: Callable[[Mortality], float] | None = Non
     inquiry, name, year = Inquiry(suspect), suspect["name"], suspect["year"]
     doubts = [*inquiry.of_the_model()] if suspect["relied_on"] or reserve else []
     doubts += [*inquiry.of_the_years(), *inquiry.of_the_trend()]
-    annuities, warnings, parts = cohort_annuities(inquiry.central, year), [], []
+    annuities, warnings, parts = cohort_annuities(inquiry.central, year, EVERY_AGE), [], []
     for kind, why, instead, remedy, alternative, matters in doubts:
         opening = f'The basis "{name}" {why}. With {instead}'
         if alternative is None:
             warnings.append(Caution(f"{opening} it cannot be fitted. Consider other years, or another model."))
             continue
-        others = cohort_annuities(alternative, year)
+        others = cohort_annuities(alternative, year, EVERY_AGE)
         changes = others.sum(axis=0) / annuities.sum(axis=0) - 1
-        if (largest := abs(changes).max()) < matters:
+        if abs(changes[AGES]).max() < matters:
             continue
         axes: dict[str, Any] = {"basis": [name], "doubt": [kind], "sex": SEXES, "age": AGES}
-        parts.append(from_grid(axes, annuity=annuities, alternative=others, change=others / annuities - 1))
+        ours, theirs = annuities[:, AGES], others[:, AGES]
+        parts.append(from_grid(axes, annuity=ours, alternative=theirs, change=theirs / ours - 1))
+        largest = abs(changes).max()
         at_stake = reserve(alternative) - reserve(inquiry.central) if reserve and largest > NEGLIGIBLE else None
         money = "" if at_stake is None else f", and the annuity reserve by {at_stake:+z,.0f}"
         text = f"{opening}, the value of a life annuity changes by {_by_age(changes)}{money}. {remedy}"
@@ -162,7 +166,9 @@ def weighed(suspect: Suspect, reserve: Callable[[Mortality], float] | None = Non
 
 
 def _by_age(changes: Floats) -> str:
+    """At the usual ages and, where those hardly move, at the age that moves most."""
     if abs(changes).max() <= NEGLIGIBLE:
-        return f"less than {NEGLIGIBLE:.2%} at the ages of {AGES[0]} to {AGES[-1]}"
-    *younger, oldest = (f"{change:+z.1%} at {age}" for age, change in zip(AGES, changes, strict=True))
+        return f"less than {NEGLIGIBLE:.2%} at any age up to {EVERY_AGE[-1]}"
+    ages = AGES if abs(changes[AGES]).max() > NOTABLE / 2 else np.unique([abs(changes).argmax(), *AGES])
+    *younger, oldest = (f"{changes[age]:+z.1%} at {age}" for age in ages)
     return f"{', '.join(younger)} and {oldest}"

@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from actuarial.arrays import Floats
+from actuarial.arrays import Floats, Ints
+
+BINS = 2**14
 
 
 class Estimate(NamedTuple):
@@ -26,14 +28,13 @@ def deviation(sample: Floats) -> Estimate:
 def quantiles(sample: Floats, probabilities: ArrayLike) -> tuple[Floats, Floats]:
     """Quantiles and their errors: half the distance between the quantiles at p ± √(p(1 − p)/n)."""
     p = np.asarray(probabilities)
-    return _bracketed(np.sort(sample), p, np.sqrt(p * (1 - p) / len(sample)))
+    return _bracketed(sample, p, np.sqrt(p * (1 - p) / len(sample)))
 
 
 def pooled_quantile(samples: Floats, probability: float) -> Estimate:
     """A quantile over all years of an array by year and scenario. The error allows for years that move together."""
-    ordered = np.sort(samples, axis=None)
-    beyond = (samples <= _quantile(ordered, probability)).mean(axis=0)
-    value, error = _bracketed(ordered, np.asarray(probability), beyond.std() / np.sqrt(len(beyond)))
+    beyond = (samples <= _quantile(samples.ravel(), probability)).mean(axis=0)
+    value, error = _bracketed(samples.ravel(), np.asarray(probability), beyond.std() / np.sqrt(len(beyond)))
     return Estimate(float(value), float(error))
 
 
@@ -51,12 +52,24 @@ def error_of_ratio(x: Floats, y: Floats) -> float | None:
     return float((x - x.mean() / y.mean() * y).std(ddof=1) / np.sqrt(len(x)) / abs(y.mean()))
 
 
-def _bracketed(ordered: Floats, p: Floats, step: Floats | float) -> tuple[Floats, Floats]:
-    return _quantile(ordered, p), (_quantile(ordered, p + step) - _quantile(ordered, p - step)) / 2
+def _bracketed(sample: Floats, p: Floats, step: Floats | float) -> tuple[Floats, Floats]:
+    below, value, above = _quantile(sample, [p - step, p, p + step])
+    return value, (above - below) / 2
 
 
-def _quantile(ordered: Floats, p: ArrayLike) -> Floats:
-    """As `np.quantile`, which would search a sorted sample all over again."""
-    place = np.clip(p, 0, 1) * (len(ordered) - 1)
-    below, above = ordered[np.floor(place).astype(int)], ordered[np.ceil(place).astype(int)]
+def _quantile(sample: Floats, p: ArrayLike) -> Floats:
+    """As `np.quantile`, in less time when there are many probabilities."""
+    place = np.clip(p, 0, 1) * (len(sample) - 1)
+    below, above = _ranked(sample, np.array([np.floor(place), np.ceil(place)], np.int64))
     return np.asarray(below + (above - below) * (place % 1))
+
+
+def _ranked(sample: Floats, ranks: Ints) -> Floats:
+    """np.sort(sample)[ranks], from sorting only those bins of a histogram in which the ranks fall."""
+    if not 0 < (spread := np.ptp(sample)) < np.inf:
+        return np.asarray(np.sort(sample)[ranks])
+    bins = ((sample - sample.min()) / spread * BINS).astype(np.int64)
+    counts = np.bincount(bins)
+    its_bin = np.searchsorted(np.cumsum(counts), ranks, side="right")
+    needed = np.bincount(its_bin.ravel(), minlength=len(counts)) > 0
+    return np.asarray(np.sort(sample[needed[bins]])[ranks - np.cumsum(counts * ~needed)[its_bin]])

@@ -173,3 +173,9 @@ def test_a_merger_is_no_break():
     payroll = 1.03 ** np.arange(6)[:, None] * [5.0, 3, 2]
     payroll[4:, 0], payroll[4:, 2] = payroll[4:, 0] + payroll[4:, 2], 0
     assert not linking.breaks(steps(payroll)).any()
+
+
+@pytest.mark.parametrize("sample", [np.zeros(9), np.arange(40.0) % 3, np.random.default_rng(1).standard_cauchy(50_001)])
+def test_the_quantiles_are_those_of_the_sorted_sample_with_ties_and_outliers(sample):
+    p = np.linspace(0, 1, 201)
+    assert sampling.quantiles(sample, p)[0] == pytest.approx(np.quantile(sample, p), rel=1e-12)

@@ -46,8 +46,8 @@ def demo(folder: FolderArgument = None, project: FolderOption = None, direct: Di
     folder = folder or project or Path("vastuu-demo")
     example = Project.demo(folder)
     with progress_bar(logged=False) as progress:
-        last_year = example.run(DEMO_YEAR - 1, direct=direct, progress=progress)
-        example.approve(last_year.version, by="Made-up actuary")
+        for year in (DEMO_YEAR - 2, DEMO_YEAR - 1):
+            example.approve(example.run(year, direct=direct, progress=progress).version, by="Made-up actuary")
         result = example.run(DEMO_YEAR, direct=direct, progress=progress)
     _print_result(result, Format.TABLE)
     remark(f'Next: vastuu explain annuity_reserve --year {DEMO_YEAR} --project "{folder}"')

@@ -43,7 +43,7 @@ def ingest(
             say("With --changes, all of them are listed.")
     print_warnings(result.warnings)
     if not result.totals.is_empty():
-        say(f'They can be queried: vastuu sql "FROM staged.{result.totals["input"][-1]} LIMIT 10"')
+        say(f'They can be queried: vastuu sql "FROM staged.{result.totals["input"][0]} LIMIT 10"')
 
 
 def _in_words(change: str, column: str | None, rows: pl.DataFrame) -> str:

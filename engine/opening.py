@@ -8,8 +8,8 @@ from engine.planning import Plan, make_plan
 from engine.project_file import parse_project_file
 from engine.run import Run
 from schemas.problems import RecordError
-from warehouse.manifest import Manifest
-from warehouse.record import Record, year_of
+from warehouse.manifest import Manifest, year_of
+from warehouse.record import Record
 from warehouse.versions import carries_otherwise
 
 
@@ -55,7 +55,12 @@ def doubts_of_opening(record: Record, manifest: Manifest, carries: bool) -> Iter
     year, last = manifest.year, manifest.year - 1
     with suppress(RecordError):  # the version's standing tells of the damage
         approval, latest = record.approval(last), record.latest(last)
-        if latest and not approval and (carries or len(record.versions(last)) > 1):
+        if manifest.opened_from not in (None, counts := record.governing(last)):
+            yield (
+                f"Version {manifest.version} opened from {manifest.opened_from}, and the version of {last} that counts "
+                f"now is {counts}. It gives {year} the same figures. To record that, run with --new-version."
+            )
+        elif latest and not approval and (carries or len(record.versions(last)) > 1):
             yield (
                 f"No version of {last} has been approved, so {year} opens from its latest run, {latest}. If that is "
                 f"what went into the accounts, use `vastuu approve {latest} --by NAME`; if not, approve the one that "

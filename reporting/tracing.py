@@ -22,7 +22,7 @@ class Lineage(NamedTuple):
 def lineages(version: Published) -> Iterator[Lineage]:
     for step in version.manifest.steps:
         if step.figures:
-            traces = trace(version.record, version.manifest, step.figures[0])
+            traces = trace(version.record, version.manifest, step.figures[0], version.record.damaged_versions())
             steps = [each.step for each in traces if each.manifest.year == version.year]
             carried = sorted({each.manifest.version for each in traces} - {version.manifest.version})
             assumptions = {(each.key, each.from_year): each for own in steps for each in own.assumptions}

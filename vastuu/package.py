@@ -56,9 +56,8 @@ def _contents(record: Record, manifest: Manifest, access: Access) -> Iterator[tu
     yield PROJECT_FILE, record.read_input(manifest.project_file.sha256)
     inputs: dict[str, StoredFile] = {}
     for file in manifest.files[1:]:
-        data = record.read_input(file.sha256)
-        if (name := _place_of(file, data, inputs)) not in inputs:
-            yield name, data
+        if (name := _place_of(file, inputs)) not in inputs:
+            yield name, record.read_input(file.sha256)
             inputs[name] = file
     reports = {path.relative_to(record.project).as_posix(): path for path in write_reports(record, manifest, access)}
     yield from ((name, path.read_bytes()) for name, path in reports.items())
@@ -69,7 +68,10 @@ def _contents(record: Record, manifest: Manifest, access: Access) -> Iterator[tu
 
     published, code = Published(record, manifest), manifest.code if manifest.source else running_code()
     readme = Template(
-        Path(__file__).with_name("package.md").read_text(encoding="utf-8"), undefined=StrictUndefined, trim_blocks=True
+        Path(__file__).with_name("package.md").read_text(encoding="utf-8"),
+        undefined=StrictUndefined,
+        keep_trailing_newline=True,
+        trim_blocks=True,
     )
     yield (
         "README.md",
@@ -85,11 +87,9 @@ def _contents(record: Record, manifest: Manifest, access: Access) -> Iterator[tu
     )
 
 
-def _place_of(file: StoredFile, data: bytes, placed: dict[str, StoredFile]) -> str:
-    """Where the project file says that it is, if that is inside the package and free. A query's rows are Parquet."""
+def _place_of(file: StoredFile, placed: dict[str, StoredFile]) -> str:
+    """Where the project file says that it is, if that is inside the package and free."""
     path = PurePosixPath(file.name.replace("\\", "/"))
-    if data.startswith(b"PAR1") and path.suffix.lower() != ".parquet":
-        path = path.with_name(f"{file.input}.parquet")
     is_outside = path.is_absolute() or ".." in path.parts or ":" in str(path) or path.parts[0].lower() in _TAKEN
     if is_outside or placed.get(str(path), file).sha256 != file.sha256:
         return f"inputs/{file.input}/{file.sha256[:8]}/{path.name.replace(':', '_')}"

@@ -15,8 +15,8 @@ from pydantic import BaseModel
 from schemas.assumptions import WORDS, Assumption
 from schemas.problems import Caution, RecordError, at_stake
 from warehouse.identifiers import Identifiers, ids_in
-from warehouse.manifest import Event, Link, Manifest, StepRecord, StoredFile, StoredTable
-from warehouse.record import Record, to_parquet, year_of
+from warehouse.manifest import Event, Link, Manifest, StepRecord, StoredFile, StoredTable, year_of
+from warehouse.record import Record, to_parquet
 from warehouse.sealing import sha256
 
 ERASED = "This text has been purged, since it may have named people."

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from schemas.problems import RecordError
 from warehouse.appending import next_link, unchained_entries
-from warehouse.manifest import Manifest
-from warehouse.record import Record, year_of
+from warehouse.manifest import Manifest, year_of
+from warehouse.record import Record
 from warehouse.sealing import seal, stored_bytes
 from warehouse.verification import damaged_chain
 

@@ -1,7 +1,7 @@
 """What the manifests say, as tables, and the walk from a figure back to all that it rests on."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -117,13 +117,16 @@ def producers(manifest: Manifest, name: str) -> list[StepRecord]:
     return steps
 
 
-def trace(record: Record, manifest: Manifest, name: str) -> list[Trace]:
-    """Every step that a key figure or table depends on, and no other, each after those that it read."""
+def trace(record: Record, manifest: Manifest, name: str, without: Collection[str] = ()) -> list[Trace]:
+    """Every step that a key figure or table depends on, and no other, each after those that it read.
+
+    It does not go on into the versions named in `without`.
+    """
     found: dict[tuple[str, str], Trace] = {}
 
     def visit(its_manifest: Manifest, step: StepRecord) -> None:
         if (its_manifest.version, step.name) not in found:
-            for link in step.reads:
+            for link in (link for link in step.reads if link.version not in without):
                 source = record.manifest(link.version) if link.version else its_manifest
                 visit(source, source.step(link.step))
             found[its_manifest.version, step.name] = Trace(its_manifest, step)

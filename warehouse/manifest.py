@@ -15,6 +15,14 @@ from warehouse.sealing import sha256
 MADE_UP = "Made-up data: these figures describe no real people or companies."
 
 
+def year_of(version: str) -> int:
+    return int(version.partition(".")[0])
+
+
+def number_of(version: str) -> int:
+    return int(version.partition(".")[2])
+
+
 def identifies(column: str) -> bool:
     """Whether a column's values name claims, members or the like. A table with such a column is personal data."""
     return column.endswith("_id")

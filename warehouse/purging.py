@@ -4,6 +4,7 @@ The order lets a purge be killed at any moment and then be given again. What can
 event and the rewritten manifests are added as one link of the chain. Only then are the record's files deleted.
 """
 
+import re
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -21,18 +22,21 @@ from warehouse.record import Record
 from warehouse.staging import Staging
 
 Reports = Callable[[Record, Manifest], list[Path]]
+_SNAPSHOT = re.compile(r"\.query\.parquet$")  # the rows of a query are named for their database
 
 
 @dataclass(frozen=True)
 class Purge:
     """The `versions` that lose the personal rows of `tables`, and the `reports` that go with them.
 
+    The later versions in `carrying` opened from those rows, and can no longer be calculated again in full.
     `shared_files` stay in the record, since a later version needs them. `own_files` are the user's, and are left.
     """
 
     through: int
     versions: list[str]
     tables: list[str]
+    carrying: list[str]
     reports: list[Path]
     shared_files: list[str]
     own_files: list[Path]
@@ -92,10 +96,12 @@ def _remove_what_is_derived(record: Record, reports: list[Path], access: Access)
 
 def _described(erasure: Erasure, reports: Reports) -> Purge:
     purged = [manifest for manifest in erasure.manifests if manifest.year <= erasure.through]
+    emptied = {manifest.version for manifest in purged if manifest.erased}
     return Purge(
         erasure.through,
         [manifest.version for manifest in purged],
         sorted({name for manifest in purged for name in manifest.erased}),
+        [each.version for each in erasure.manifests if each.carried_from in emptied and each.year > erasure.through],
         list(_outdated_reports(erasure, reports)),
         erasure.shared_files,
         list(dict.fromkeys(_own_files(erasure, purged, reports))),
@@ -117,7 +123,7 @@ def _own_files(erasure: Erasure, purged: list[Manifest], reports: Reports) -> It
     """Where the same data may still be: the inputs' originals, what was put beside the reports, and packages."""
     record = erasure.record
     for manifest in purged:
-        originals = (record.project / file.name for file in manifest.files if file.erased)
+        originals = (record.project / _SNAPSHOT.sub("", file.name) for file in manifest.files if file.erased)
         yield from (path for original in originals for path in (original, *original.parents) if path.is_file())
         written = reports(record, manifest)
         yield from sorted(path for path in written[0].parent.glob("[!.]*") if path not in written)

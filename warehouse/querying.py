@@ -16,11 +16,12 @@ from schemas.problems import VastuuError
 from warehouse.answers import answer
 from warehouse.connection import Connection, confine, connect, load, refusal
 from warehouse.database import OWN_TABLES, comments, parts_by_table, rows_of, types_of, union
-from warehouse.record import Record, year_of
+from warehouse.record import Record
 from warehouse.sealing import damaged
 from warehouse.staging import Staging
 from warehouse.verification import fault
-from warehouse.versions import versions_table
+
+_UNKNOWN = "Not all is known of version {}. `vastuu versions` gives what is, and `vastuu verify` lists any damage."
 
 
 def query(record: Record, sql: str) -> pl.DataFrame:
@@ -52,11 +53,19 @@ def _define_own_tables(connection: Connection, record: Record, words: set[str]) 
     for name, table in OWN_TABLES.items():
         if name not in words:
             _view(connection, name, [_unnamed(name, table.columns)])
-        elif gaps := list(_gaps(record, name, table.columns)):
-            load(connection, f"readable_{name}", table.rows(record))
-            _view(connection, name, [f"FROM readable_{name}" + " WHERE NOT damaged" * (name == "versions"), *gaps])
-        else:
-            load(connection, name, table.rows(record))
+            continue
+        rows = table.rows(record)
+        gaps = list(_gaps(record, name, table.columns))
+        if name == "versions":
+            unknown = rows.filter(pl.col("damaged") | (pl.col("stale").is_null() & ("stale" in words)))
+            rows = rows.join(unknown, on="version", how="anti", maintain_order="left")
+            gaps = [
+                refusal(table.columns, _UNKNOWN.format(version), version=version, year=year)
+                for version, year in unknown["version", "year"].rows()
+            ]
+        load(connection, f"readable_{name}" if gaps else name, rows)
+        if gaps:
+            _view(connection, name, [f"FROM readable_{name}", *gaps])
 
 
 def _define_stored_tables(connection: Connection, record: Record, words: set[str]) -> set[Path]:
@@ -79,11 +88,7 @@ def _define_stored_tables(connection: Connection, record: Record, words: set[str
 
 def _gaps(record: Record, name: str, types: Mapping[str, object]) -> Iterator[str]:
     """In place of the rows that damaged manifests and events would give."""
-    if name == "versions":
-        for version in versions_table(record).filter("damaged")["version"]:
-            why = f"Not all is known of version {version}. `vastuu verify` lists the damage."
-            yield refusal(types, why, version=version, year=year_of(version))
-    elif name == "version_events":
+    if name == "version_events":
         yield from (refusal(types, why) for why in record.damaged_events())
     else:
         yield from (refusal(types, why, version=version) for version, why in record.damaged_versions().items())

@@ -1,17 +1,15 @@
 """The standing of each version: current, stale, approved or purged."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import TypeVar
 
 import polars as pl
 
 from schemas.problems import RecordError
 from warehouse.agreement import TOLERANCE, largest_difference
-from warehouse.manifest import Manifest, StoredTable
-from warehouse.record import Record, year_of
+from warehouse.manifest import Manifest, StoredTable, year_of
+from warehouse.record import Record
 
-T = TypeVar("T")
 _TIME = "%Y-%m-%dT%H:%M:%SZ"
 VERSION_COLUMNS = {
     "version": pl.String,
@@ -55,17 +53,16 @@ def _differ(record: Record, old: StoredTable, new: StoredTable) -> bool:
     return largest_difference(before, after, old.key) > TOLERANCE
 
 
-def first_stale(record: Record, manifest: Manifest) -> Manifest | None:
-    """The oldest version behind this one's balances, itself included, that would carry other tables now."""
-    if manifest.carried_from is None:
-        return None
-    opening = record.governing(manifest.year - 1)
-    earlier = first_stale(record, record.manifest(opening)) if opening else None
-    return earlier or (manifest if carries_otherwise(record, manifest, opening) else None)
+def first_stale(record: Record, manifest: Manifest, known: dict[str, Manifest | None]) -> Manifest | None:
+    """The oldest version behind this one's balances, itself included, that would carry other tables now.
 
-
-def is_stale(record: Record, manifest: Manifest) -> bool:
-    return first_stale(record, manifest) is not None
+    What is found on the way is added to `known`, so that a list of many years goes through each of them once.
+    """
+    if manifest.carried_from and manifest.version not in known:
+        opening = record.governing(manifest.year - 1)
+        itself = manifest if carries_otherwise(record, manifest, opening) else None
+        known[manifest.version] = (first_stale(record, record.manifest(opening), known) if opening else None) or itself
+    return known.get(manifest.version)
 
 
 def opening_of(record: Record, manifest: Manifest) -> str | None:
@@ -84,7 +81,7 @@ def standing(record: Record, manifest: Manifest) -> Iterator[str]:
     try:
         if (approval := record.approval(year)) and approval.version != version:
             yield f"This is version {version}; the one approved for {year} is {approval.version}."
-        if stale := first_stale(record, manifest):
+        if stale := first_stale(record, manifest, {}):
             which = "it" if stale.year == year else f"its opening rests on {stale.version}, which"
             years = str(year) if stale.year == year else f"{stale.year} to {year}"
             yield (
@@ -99,35 +96,29 @@ def standing(record: Record, manifest: Manifest) -> Iterator[str]:
 
 def events_table(record: Record) -> pl.DataFrame:
     """Those that can be read."""
-    events = filter(None, (_if_known(record.event, number) for number in record.event_numbers()))
-    rows = [(each.version, each.kind, each.created.strftime(_TIME), each.user, each.by, each.note) for each in events]
+    rows = []
+    for number in record.event_numbers():
+        with suppress(RecordError):
+            event = record.event(number)
+            rows.append((event.version, event.kind, event.created.strftime(_TIME), event.user, event.by, event.note))
     return pl.DataFrame(rows, schema=EVENT_COLUMNS, orient="row")
 
 
 def versions_table(record: Record) -> pl.DataFrame:
-    """A version is `damaged` if its manifest, or anything that decides its standing, cannot be read."""
-    stale: dict[str | None, bool | None] = {}
+    """A version is `damaged` if its manifest, or an event of its year, cannot be read. What is not known is empty."""
+    known: dict[str, Manifest | None] = {}
     rows = []
     for version in record.versions():
         row: dict[str, object] = {"version": version, "year": year_of(version), "damaged": True}
         with suppress(RecordError):
             manifest = record.manifest(version)
             row |= _facts(manifest)
-            row["stale"] = stale[version] = _if_known(_is_stale_given, record, manifest, stale)
             row["current"] = record.latest(manifest.year) == version
             approval = record.approval(manifest.year)
-            row["approved_by"] = approval.by if approval and approval.version == version else None
-            row["damaged"] = stale[version] is None and not record.chain.left_out
+            row |= {"approved_by": approval.by if approval and approval.version == version else None, "damaged": False}
+            row["stale"] = first_stale(record, manifest, known) is not None
         rows.append([row.get(name) for name in VERSION_COLUMNS])
     return pl.DataFrame(rows, schema=VERSION_COLUMNS, orient="row")
-
-
-def _is_stale_given(record: Record, manifest: Manifest, stale: dict[str | None, bool | None]) -> bool | None:
-    """As `is_stale`, without going through the earlier years again."""
-    if manifest.carried_from is None:
-        return False
-    opening = record.governing(manifest.year - 1)
-    return carries_otherwise(record, manifest, opening) or stale.get(opening)
 
 
 def _facts(manifest: Manifest) -> dict[str, object]:
@@ -142,10 +133,3 @@ def _facts(manifest: Manifest) -> dict[str, object]:
         "opened_from": manifest.opened_from,
         "purged": bool(manifest.erased),
     }
-
-
-def _if_known(find: Callable[..., T], *arguments: object) -> T | None:
-    try:
-        return find(*arguments)
-    except RecordError:
-        return None

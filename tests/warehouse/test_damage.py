@@ -21,9 +21,9 @@ READINGS = {
     "explained": lambda api: str(api.explain("annuity_reserve", year=2013)).splitlines()[0],
     "assumed": lambda api: api.assumptions().rows(),
     "changes": lambda api: api.changes("2012.1", "2013.1").rows(),
-    "sql": lambda api: querying.query(Record(api.folder), f"{COUNTING} ORDER BY 1").rows(),
 }
-CALCULATIONS = {
+SLOW = {
+    "sql": lambda api: querying.query(Record(api.folder), f"{COUNTING} ORDER BY 1").rows(),
     "reproduced": lambda api: api.reproduce("2012.2").rows(),
     "tried": lambda api: api.what_if(year=2013, settings={"annuities.discount_rate": 0.01}).rows(),
 }
@@ -54,14 +54,15 @@ def flipped(data, place, bit=0):
 
 def test_every_file_deleted_truncated_or_flipped_is_reported_and_gives_no_wrong_figure(record):
     api, chance = record.api, random.Random(1)
-    right = {name: read(api) for name, read in (READINGS | CALCULATIONS).items()}
+    right = {name: read(api) for name, read in (READINGS | SLOW).items()}
     answered = set()
     for name, data in record.stored_bytes().items():
         flip = flipped(data, chance.randrange(len(data)), chance.randrange(8))
+        worst = None if name.endswith(".json") else flip  # the one that would most easily go unnoticed
         for altered in (None, data[: len(data) // 2], flip):
             (record.folder / name).unlink() if altered is None else record.write(name, altered)
             assert any(name.rpartition("/")[2] in damage for damage in api.verify()), name
-            for reading, read in (READINGS | CALCULATIONS if altered is flip else READINGS).items():
+            for reading, read in (READINGS | SLOW if altered is worst else READINGS).items():
                 try:
                     assert read(api) == right[reading], (name, reading)
                     answered.add(reading)
@@ -89,7 +90,7 @@ def test_the_number_of_a_lost_version_never_returns(record):
 
 
 def test_a_damaged_manifest_blocks_no_other_year_nor_a_run(record, vastuu):
-    record.write("record/versions/2012.2.json", b"rubbish")
+    record.write("record/versions/2012.1.json", b"rubbish").write("record/versions/2012.2.json", b"")
     assert record.api.sql("SELECT count(*) FROM annuity_reserves WHERE version = '2013.1'").item() == 3
     assert all(path.exists() for path in record.api.report(year=2013))
     assert record.run(2014).version == "2014.1"

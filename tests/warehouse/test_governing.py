@@ -107,6 +107,8 @@ def test_without_an_approval_a_year_opens_from_the_latest_run_and_says_so(bank, 
 def test_a_restatement_that_leaves_the_carried_tables_alone_makes_nothing_stale(bank, project):
     bank.run(2022, 100), bank.run(2023, 10)
     assert (bank.run(2022, 100, fee=5.0).version, bank.stale()) == ("2022.2", [])
+    again = bank.run(2023, 10)
+    assert (again.new, "the version of 2022 that counts now is 2022.2" in again.warnings[0]) == (False, True)
     assert (bank.run(2022, 101).version, bank.stale()) == ("2022.3", ["2023.1"])
 
 

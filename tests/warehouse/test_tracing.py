@@ -4,15 +4,16 @@ import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from scratch import CLAIMS
+from scratch import CLAIMS, Scratch
 
 from vastuu import RecordError
 
 DATED = 'discount_rate = [{ from = 2000, value = 0.03, source = "Minutes" }, { from = 2013, value = 0.01 }]'
 
 
-@pytest.fixture
-def years(project):
+@pytest.fixture(scope="module")
+def years(tmp_path_factory):
+    project = Scratch(tmp_path_factory.mktemp("tracing"))
     project.with_annuities(settings=DATED).run(2011)
     project.run(2012)
     project.write("annuities.csv", CLAIMS.replace("8500", "9000")).run(2013)

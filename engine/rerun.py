@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from engine.audit.reproduce import DIFFERENT, outcomes, steps_lost
+from engine.audit.reproduce import DIFFERENT, outcomes
 from engine.catalogue import Catalogue, Receipt
 from engine.execution import Execution
 from engine.fingerprints import run_fingerprint
@@ -25,7 +25,7 @@ def repeated_version(catalogue: Catalogue, record: Record, execution: Execution,
                 _files(stored) == _files(draft)
                 and _opens_alike(record, stored, draft)
                 and _has_the_same_settings(catalogue, record, stored, execution.plan)
-                and all(row[3] != DIFFERENT for row in outcomes(stored, execution, steps_lost(record, stored)))
+                and all(row[3] != DIFFERENT for row in outcomes(stored, execution))
             ):
                 return stored
     return None

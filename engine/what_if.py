@@ -13,6 +13,7 @@ from pydantic_core import to_jsonable_python
 
 from engine.audit.diff import stored_figures
 from engine.audit.replay import Ingredients
+from engine.audit.reproduce import steps_lost
 from engine.catalogue import Catalogue
 from engine.editing import place_of, replaced
 from engine.execution import Execution
@@ -68,7 +69,11 @@ def what_if(
             raise located(problems, plan)
 
     base, units, known = _valued(as_it_was, workspace)
-    warnings = _drift(stored_figures(record, manifest), base, manifest)
+    lost = [figure for name in sorted(steps_lost(record, manifest)) for figure in manifest.step(name).figures]
+    stored = {name: value for name, value in stored_figures(record, manifest).items() if name not in lost}
+    warnings = _drift(stored, base, manifest)
+    if lost:
+        warnings.append(f"Left out, as they rest on rows of {manifest.carried_from} that are purged: {some(lost)}.")
     rows = []
     for varied, scenario in scenarios:
         changes = [*(f"{name}={path}" for name, path in inputs.items()), *_written(settings), *_written(varied)]

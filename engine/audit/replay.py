@@ -9,7 +9,7 @@ from engine.catalogue import Catalogue, Input, Receipt
 from engine.planning import Plan, make_plan
 from engine.project_file import parse_project_file
 from engine.run import Run
-from engine.step import Part, ReceivedFile
+from engine.step import Carried, Part, ReceivedFile, Step
 from schemas.problems import InputError, Problem
 from warehouse.manifest import Manifest
 from warehouse.record import Record
@@ -35,9 +35,11 @@ class Ingredients:
         return cls(catalogue, manifest.year, document, dict(files), previous)
 
     def plan(self, only: Collection[str] | None = None) -> Plan:
-        """All the steps, or `only` those named and those that they need."""
+        """All the steps, or `only` those named and those that they need. None that rests on purged rows."""
         run = Run(self.catalogue.settings_for(self.document, self.year), self.previous)
         plan = make_plan(self.catalogue, run, self._receive)
+        if self.previous and self.previous.erased:
+            plan.steps = _without_those_that_carry({part.sha256 for part in self.previous.tables if part.erased}, plan)
         if only is not None:
             needed = set(only)
             for step in reversed(plan.steps):
@@ -51,3 +53,13 @@ class Ingredients:
         if name not in self.files:
             raise InputError(Problem("the version did not read this input.", "", name))
         return Receipt(self.files[name])
+
+
+def _without_those_that_carry(digests: set[str], plan: Plan) -> list[Step]:
+    """Nor those that read them in turn."""
+    lost: set[str] = set()
+    for step in plan.steps:
+        carried = {link.sha256 for given in step.given(Carried) for link in given.links}
+        if carried & digests or lost.intersection(plan.upstream(step)):
+            lost.add(step.name)
+    return [step for step in plan.steps if step.name not in lost]

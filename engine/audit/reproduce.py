@@ -1,6 +1,6 @@
 """Calculating a version again from its stored inputs and settings, and comparing every table."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from math import inf, isfinite
 
 import polars as pl
@@ -21,12 +21,10 @@ Row = tuple[str, str, int, str, float | None]
 def reproduce(catalogue: Catalogue, record: Record, manifest: Manifest) -> pl.DataFrame:
     """A row for each stored part of a table. Nothing is reused, other than balances carried from the year before."""
     require_inputs(manifest, "reproduced")
-    lost = steps_lost(record, manifest)
-    only = [step.name for step in manifest.steps if step.name not in lost] if lost else None
-    execution = Execution(Ingredients.of(catalogue, record, manifest).plan(only), Workspace(record))
+    execution = Execution(Ingredients.of(catalogue, record, manifest).plan(), Workspace(record))
     execution.perform_all()
     schema = {"table": str, "step": str, "rows": int, "outcome": str, "largest_difference": float}
-    return pl.DataFrame(list(outcomes(manifest, execution, lost)), schema=schema, orient="row")
+    return pl.DataFrame(list(outcomes(manifest, execution)), schema=schema, orient="row")
 
 
 def require_inputs(manifest: Manifest, purpose: str) -> None:
@@ -49,9 +47,9 @@ def steps_lost(record: Record, manifest: Manifest) -> set[str]:
     return lost
 
 
-def outcomes(manifest: Manifest, execution: Execution, lost: Collection[str]) -> Iterator[Row]:
+def outcomes(manifest: Manifest, execution: Execution) -> Iterator[Row]:
     """Each stored table against the one that the execution gave."""
-    workspace = execution.workspace
+    workspace, lost = execution.workspace, steps_lost(execution.workspace.record, manifest)
     again = {(step.name, part.name): part.sha256 for step in execution.done.values() for part in step.tables}
     for (step, name), part in manifest.parts_by_step.items():
         if part.erased or step in lost:

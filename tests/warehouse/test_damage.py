@@ -108,8 +108,7 @@ def test_a_lost_approval_is_not_replaced_by_the_one_before_but_by_a_new_one(reco
     with pytest.raises(RecordError, match=r"000003\.json is missing"):
         record.api.table("key_figures", year=2012, approved=True)
     record.api.approve("2012.2", by="The board")
-    assert record.run(2013).opened_from == "2012.1"
-    assert record.edit("vastuu.toml", "0.02", "0.01").run(2013).opened_from == "2012.2"
+    assert record.run(2013).opened_from == "2012.2"
     assert len(record.api.verify()) == 1
 
 

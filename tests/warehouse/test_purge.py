@@ -153,7 +153,12 @@ def test_afterwards_each_command_says_what_is_gone_and_the_later_years_go_on(yea
         answer = vastuu(*words.split(), "--project", years.folder)
         assert (answer.status, "has been purged" in answer.err, "backup" in answer.err) == (1, True, False), words
     assert "has been purged of personal data" in years.api.report(year=2012)[0].read_text(encoding="utf-8")
-    assert years.api.reproduce("2013.1").filter(pl.col("outcome") != "identical")["table"].to_list() == ["everyone"]
+    outcomes = dict(years.api.reproduce("2013.1")["table", "outcome"].rows())
+    assert (outcomes["everyone"], outcomes["annuity_reserves"]) == ("purged", "identical")
+    assert set(outcomes.values()) == {"purged", "identical"}
+    tried = years.api.what_if(year=2013, settings={"annuities.discount_rate": 0.02})
+    assert tried.filter(figure="annuity_reserve")["change"].item() > 0
+    assert "annuity_reserve" in years.api.diff("2013.1", "2014.1")["figure"]
     assert set(years.api.reproduce("2014.1")["outcome"]) == {"identical"}
     assert (
         "Version 2012.1 has been purged"

@@ -1,17 +1,13 @@
-"""The bases that are given, as a law or a table, and not fitted to statistics."""
+"""The bases that are given, as a law or a table, or that are made of other bases. None is fitted to statistics."""
 
-from collections.abc import Iterator, Sequence
-from typing import Annotated, Any, Literal
+import math
+from typing import Annotated, Literal, Self
 
-import polars as pl
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from schemas.mortality.basis import Basis
-from schemas.rate_tables import no_repeats
-from schemas.section import BySex
-from schemas.table import SEXES, InputTable, Rule, column, year_column
+from schemas.section import BySex, Share, Year
 
-OLDEST_TABULATED = 150
 AgeShift = Annotated[float, Field(ge=-40, le=40)]
 Decade = Annotated[str, Field(pattern=r"^\d{3}0$")]
 
@@ -39,35 +35,57 @@ class Gompertz(Basis):
     """Further years added by decade of birth, as `{ 1950 = -1, 1960 = -2 }`. Each holds until the next."""
 
 
+class NameBySex(BySex[str | None]):
+    """The name of each sex's table. A sex that is left out has no rates."""
+
+    female: str | None = None
+    male: str | None = None
+
+    @model_validator(mode="after")
+    def _names_a_table(self) -> Self:
+        if self.female is None and self.male is None:
+            raise ValueError('no table is named. Write it like { female = "3399", male = "3400" }')
+        return self
+
+
 class OwnTable(Basis):
-    """Your own death probabilities, from the input `mortality_rates`."""
+    """Death probabilities from the input `mortality_rates`, which an improvement scale may carry to other years."""
 
     model: Literal["table"]
-    name: str | None = None
-    """Which table to take, where the input has a `name` column and holds several."""
+    name: NameBySex | str | None = None
+    """Which table to take, where the input holds several: one name, or `{ female = "3399", male = "3400" }`."""
     other_ages: str | None = None
     """The basis that gives the ages, or the sex, that the table lacks. Without it, such lives are refused."""
+    scale: NameBySex | str | None = None
+    """Which scale of the input `improvement_scales` to take, named as the table is. It needs `base_year`."""
+    base_year: Year | None = None
+    """The year whose rates the table gives. With it, the rates of other years follow from an improvement scale."""
+
+    @model_validator(mode="after")
+    def _scale_has_a_start(self) -> Self:
+        if self.scale is not None and self.base_year is None:
+            raise ValueError("a scale needs base_year. Add the year whose rates the table gives")
+        return self
 
 
-GivenBasis = Gompertz | OwnTable
+class Blend(Basis):
+    """The weighted mean of the death probabilities of other bases."""
+
+    model: Literal["blend"]
+    weights: dict[str, Share]
+    """The weight of each basis, as `{ public = 0.7, insured = 0.3 }`. They sum to 1."""
+
+    @model_validator(mode="after")
+    def _weights_sum_to_one(self) -> Self:
+        if not math.isclose(total := math.fsum(self.weights.values()), 1, abs_tol=1e-9):
+            raise ValueError(f"the weights sum to {total:.10g}. Make them sum to 1; to scale the blend, set multiplier")
+        return self
 
 
-class MortalityRates(InputTable):
-    """Your own mortality tables, for the bases whose model is `table`."""
+class ExperienceBasis(Basis):
+    """The standard basis of `[experience_study]`, times the multiplier that the study finds for each sex."""
 
-    name: str | None = column("Name of the table, where the file holds several", "text")
-    sex: str | None = column("Sex; empty or absent in a table for both", "text", isin=SEXES, nullable=True)
-    year: int | None = year_column("Calendar year; empty or absent in a table for all years", nullable=True)
-    age: int = column("Age in whole years", "years", ge=0, le=OLDEST_TABULATED)
-    qx: float = column("Probability of dying within the year", "probability", ge=0, le=1)
+    model: Literal["experience"]
 
-    class Config:
-        name = "mortality_rates"
 
-    @classmethod
-    def rules(cls, present: Sequence[str], year: int, **settings: Any) -> Iterator[Rule]:
-        yield no_repeats([key for key in ("name", "sex", "year", "age") if key in present])
-        for key in ("sex", "year"):
-            empty = pl.col(key).is_null()
-            message = pl.lit(f"the cell is empty, though other rows of the table have a {key}.")
-            yield Rule(key, empty & ~empty.all().over("name"), message, "Fill it in.")
+GivenBasis = Gompertz | OwnTable | Blend | ExperienceBasis

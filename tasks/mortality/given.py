@@ -1,46 +1,88 @@
-"""The steps of the bases that are given, as a law or a table."""
+"""The steps of the bases that are given, as a law or a table, or that are made of other bases."""
 
 from collections.abc import Iterator
-from typing import cast
-
-import polars as pl
 
 from engine.run import Run
 from engine.step import Step, rows
-from schemas.mortality.given import GivenBasis, Gompertz, MortalityRates, OwnTable
+from schemas.mortality.experience_study import ExperienceRatios, ExperienceStudy
+from schemas.mortality.given import Blend, ExperienceBasis, GivenBasis, Gompertz, OwnTable
+from schemas.mortality.published import ImprovementScales, MortalityRates, SelectMortality
 from schemas.mortality.settings import Bases
 from schemas.mortality.tables import ProjectedMortality
 from schemas.problems import InputError, Problem
-from tasks.ingest.company_tables import add_company_table
+from tasks.ingest.rate_tables.inputs import add_rate_table
+from tasks.mortality.derived import SELECT_OF, ULTIMATE_OF, blend, scaled_to_experience
 from tasks.mortality.gompertz import gompertz_law
-from tasks.mortality.naming import basis_named
+from tasks.mortality.naming import basis_named, known_basis, select_named, select_of
 from tasks.mortality.own_table import own_table
+from tasks.mortality.statistics import assumed
 
-add_company_table(MortalityRates)
+add_rate_table(MortalityRates)
+add_rate_table(ImprovementScales)
+
+STANDARD = "experience_study.mortality"
 
 
 def given_steps(name: str, basis: GivenBasis, run: Run) -> Iterator[Step]:
-    key = f"mortality.{name}"
-    assumed = run.assumed(Bases)[name]
+    key, gives = f"mortality.{name}", [ProjectedMortality, SelectMortality]
+    _refuse_a_circle(name, run)
     match basis:
         case Gompertz():
-            yield Step(key, gompertz_law, [ProjectedMortality], basis=cast(Gompertz, assumed), name=name, year=run.year)
+            yield Step(
+                key, gompertz_law, [ProjectedMortality], basis=assumed(run, name, basis), name=name, year=run.year
+            )
         case OwnTable():
             yield Step(
                 key,
                 own_table,
-                gives=[ProjectedMortality],
+                gives,
                 rates=rows(MortalityRates),
-                other=_other_ages(run, f"{key}.other_ages") if basis.other_ages is not None else None,
-                basis=cast(OwnTable, assumed),
+                scales=rows(ImprovementScales) if basis.base_year is not None else None,
+                other=basis_named(run, f"{key}.other_ages") if basis.other_ages is not None else None,
+                basis=assumed(run, name, basis),
                 name=name,
                 year=run.year,
             )
+        case Blend():
+            ultimate = {ULTIMATE_OF + part: known_basis(run, part, f"{key}.weights") for part in basis.weights}
+            select = {SELECT_OF + part: select_of(run, part) for part in basis.weights}
+            yield Step(
+                key, blend, gives, basis=assumed(run, name, basis), name=name, year=run.year, **ultimate, **select
+            )
+        case ExperienceBasis():
+            yield Step(
+                key,
+                scaled_to_experience,
+                gives,
+                standard=basis_named(run, STANDARD),
+                select=select_named(run, STANDARD),
+                ratios=rows(ExperienceRatios),
+                weight=run.assumed(ExperienceStudy).weight,
+                basis=assumed(run, name, basis),
+                name=name,
+            )
 
 
-def _other_ages(run: Run, key: str) -> pl.DataFrame:
-    projected, name = basis_named(run, key), run.setting(key).value
-    if isinstance(other := run.setting("mortality").value[name], OwnTable) and other.other_ages is not None:
-        message = f'the basis "{name}" itself takes some ages from a basis.'
-        raise InputError(Problem(message, "Name one that has every age.", setting=key))
-    return projected
+def _sources(name: str, run: Run) -> dict[str, str]:
+    """The bases that one takes rates from, each with the setting that names it."""
+    match run.section(Bases).get(name):
+        case OwnTable(other_ages=str(other)):
+            return {other: f"mortality.{name}.other_ages"}
+        case Blend(weights=weights):
+            return dict.fromkeys(weights, f"mortality.{name}.weights")
+        case ExperienceBasis() if not run.has("experience_study"):
+            message = "there is no experience study to take the multipliers from."
+            raise InputError(Problem(message, "Add an [experience_study] section.", setting=f"mortality.{name}"))
+        case ExperienceBasis():
+            return {run.setting(STANDARD).value: STANDARD}
+    return {}
+
+
+def _refuse_a_circle(name: str, run: Run) -> None:
+    for source, setting in _sources(name, run).items():
+        reached = [source]
+        for each in reached:
+            reached += [further for further in _sources(each, run) if further not in reached]
+        if name in reached:
+            message = f'the basis "{source}" itself takes some ages or rates from "{name}".'
+            raise InputError(Problem(message, "Name a basis that does not.", setting=setting))

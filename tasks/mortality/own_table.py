@@ -5,74 +5,122 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from actuarial.arrays import SEXES, Flags, Floats, sex_index
+from actuarial.arrays import SEXES, Floats, Ints, sex_index
+from actuarial.mortality.select import SelectRates
 from actuarial.survival import OLDEST_AGE, Mortality
 from engine.step import Outcome
-from engine.wording import spans
-from schemas.mortality.given import OLDEST_TABULATED, MortalityRates, OwnTable
+from schemas.mortality.basis import Basis
+from schemas.mortality.given import OwnTable
+from schemas.mortality.published import MortalityRates, SelectMortality
 from schemas.mortality.tables import ProjectedMortality
 from schemas.problems import InputError, Problem
-from schemas.rate_tables import table_named
-from tasks.mortality.projection import YEARS_AHEAD, ages_by_sex, projected_rows
+from schemas.table import Table
+from tasks.mortality.chosen_tables import by_sex_year_and_age, chosen_tables, from_the_first, in_any_year
+from tasks.mortality.projection import YEARS_AHEAD, projected_rows
+from tasks.mortality.scales import improvement
 
-AGES = np.arange(OLDEST_AGE + 1)
 
-
-def own_table(rates: pl.DataFrame, other: pl.DataFrame | None, basis: OwnTable, name: str, year: int) -> Outcome:
-    """Takes the company's own death probabilities, and any ages that they lack from another basis."""
+def own_table(
+    rates: pl.DataFrame,
+    scales: pl.DataFrame | None,
+    other: pl.DataFrame | None,
+    basis: OwnTable,
+    name: str,
+    year: int,
+) -> Outcome:
+    """Takes the given death probabilities, improves them by any scale, and takes what they lack from another basis."""
     key = f"mortality.{name}"
-    rows = MortalityRates.complete(table_named(rates, basis.name, f"{key}.name"))
-    by_year = not rows["year"].has_nulls()
-    given = _as_mortality(rows.with_columns(pl.col("year").fill_null(year)), key)
-    if given.first_year > year + 1:
-        message = f"the table starts in {given.first_year}, and the valuation needs the rates of {year + 1}."
-        raise InputError(Problem(message, "Add the earlier years to it.", setting=key))
+    rows, notes, warnings = chosen_tables(MortalityRates, rates, basis.name, f"{key}.name")
+    ultimate = rows.filter(pl.col("duration").is_null())
+    by_year = not ultimate["year"].has_nulls()
+    _check(rows, basis, year, key)
+    # A scale is followed backwards too, for values at a member's age of hire and for the deaths of past years.
+    first_year = year - OLDEST_AGE if scales is not None else min(*ultimate["year"].fill_null(year).unique(), year)
+    years = np.arange(first_year, year + YEARS_AHEAD + 1)
+    table, factors = _tabulated(ultimate, years, key), np.ones((len(SEXES), len(years), OLDEST_AGE + 1))
 
-    years = np.arange(min(given.first_year, year), year + YEARS_AHEAD + 1)
-    cells = np.arange(len(SEXES))[:, None, None], AGES, years[:, None]
-    q = given.at(*cells)
-    q[np.isnan(q) & _from_the_first(q == 1)] = 1
-    table, notes, warnings = Mortality(q, int(years[0])), [], []
-    if other is not None and (lacking := _in_any_year(np.isnan(q))):
-        rest = Mortality.from_frame(other)
-        q = np.where(np.isnan(q), rest.at(*cells), q)
-        table = replace(table, q=q, by_birth_year=rest.by_birth_year and not by_year)
+    if scales is not None and basis.base_year is not None:
+        factors, told, doubts = improvement(
+            scales, basis.scale, basis.base_year, set(rows["sex"]), years, f"{key}.scale"
+        )
+        table, notes, warnings = table.times(factors), [*notes, *told], [*warnings, *doubts]
+    elif by_year and (last := max(ultimate["year"])) < years[-1]:
+        warnings.append(
+            f'The table of the basis "{name}" ends in {last}, and its rates are held level from then on. '
+            "If mortality is to go on falling, add the later years, or give one year with a scale and base_year."
+        )
+    if other is not None and (lacking := in_any_year(np.isnan(table.q))):
+        table = _filled(table, Mortality.from_frame(other), is_level=not by_year and scales is None)
         notes.append(f'The basis "{basis.other_ages}" gives the rates that the table lacks: {lacking}.')
-    if (closed := np.isnan(q[..., -1]) & ~np.isnan(q[..., -2])).any() or max(rows["age"]) > OLDEST_AGE:
-        q[closed, -1] = 1
+    if max(ultimate["age"]) > OLDEST_AGE or (np.isnan(table.q[..., -1]) & ~np.isnan(table.q[..., -2])).any():
         notes.append(f"The table is closed at age {OLDEST_AGE}, with a qx of 1.")
-    if unclosed := _in_any_year(np.isnan(q) & _from_the_first(~np.isnan(q))):
-        remedy = "Set other_ages to a basis that has the rest, or carry the table on to an age whose qx is 1."
-        raise InputError(Problem(f"the table has no rates for: {unclosed}.", remedy, setting=key))
-    if np.isnan(q).any():
+    table = _closed(table, key)
+    if np.isnan(table.q).any():
         notes.append(f'The basis "{name}" {table.coverage}.')
-    if by_year and (last := max(rows["year"])) < years[-1]:
-        warnings.append(f'The table of the basis "{name}" ends in {last}, and its rates are held level from then on.')
-    return Outcome({ProjectedMortality: projected_rows(table, basis, name)}, notes=notes, warnings=warnings)
+
+    select = _select(rows.drop_nulls("duration"), factors[:, year - first_year :], year)
+    if select.period:
+        notes.append(
+            f"Lives with a selection_year have select rates for {select.period} years, and others the ultimate."
+        )
+    return Outcome(given_tables(table, select, basis, name), notes=notes, warnings=warnings)
 
 
-def _as_mortality(rows: pl.DataFrame, key: str) -> Mortality:
-    """The rates as given, with NaN at the ages below and above them."""
-    first = min(rows["year"])
-    q: Floats = np.full((len(SEXES), max(rows["year"]) - first + 1, OLDEST_TABULATED + 1), np.nan)
-    sex = slice(None) if rows["sex"].has_nulls() else sex_index(rows["sex"])
-    q[sex, rows["year"].to_numpy() - first, rows["age"].to_numpy()] = rows["qx"].to_numpy()
-    known = ~np.isnan(q)
-    holes = ~known & _from_the_first(known) & _from_the_first(known[..., ::-1])[..., ::-1]
-    if ages := _in_any_year(holes):
-        raise InputError(Problem(f"the table skips: {ages}.", "Give a row for each age.", setting=key))
-    has_rows: Flags = np.logical_or.reduce(known, axis=2)
-    skipped = ~has_rows & has_rows.any(axis=1, keepdims=True)
-    if years := spans(first + np.flatnonzero(skipped.any(axis=0))):
-        raise InputError(Problem(f"the table skips {years}.", "Give each sex the rows of each year.", setting=key))
-    q[known[..., OLDEST_AGE + 1 :].any(axis=-1), OLDEST_AGE] = 1
-    return Mortality(q[..., : OLDEST_AGE + 1], first)
+def given_tables(ultimate: Mortality, select: SelectRates, basis: Basis, name: str) -> dict[type[Table], pl.DataFrame]:
+    """A basis's ultimate and select rates, with its multiplier applied."""
+    select_rows = select.times(basis.multiplier).to_frame().with_columns(basis=pl.lit(name))
+    return {ProjectedMortality: projected_rows(ultimate, basis, name), SelectMortality: select_rows}
 
 
-def _in_any_year(marked: Flags) -> str:
-    return ages_by_sex(np.logical_or.reduce(marked, axis=1))
+def _check(rows: pl.DataFrame, basis: OwnTable, year: int, key: str) -> None:
+    years, is_select = set(rows["year"].drop_nulls()), pl.col("duration").is_not_null()
+    if set(rows["sex"]) - set(rows.filter(~is_select)["sex"]):
+        fault = "the table has select rates only.", "Add its ultimate rates, in rows that have no duration."
+    elif len(years) > 1 and not rows.filter(is_select).is_empty():
+        fault = "the select table has several years.", "Give the rates of one year, with a scale and base_year."
+    elif basis.base_year is not None and years - {basis.base_year}:
+        fault = f"the table has the rates of other years than {basis.base_year}.", "Keep only those of the base_year."
+    elif basis.base_year is None and min(years, default=year) > year + 1:
+        message = f"the table starts in {min(years)}, and the valuation needs the rates of {year + 1}."
+        fault = message, "Add the earlier years to it."
+    else:
+        return
+    raise InputError(Problem(*fault, setting=key))
 
 
-def _from_the_first(marked: Flags) -> Flags:
-    """The ages from the first that is marked."""
-    return np.logical_or.accumulate(marked, axis=-1)
+def _tabulated(rows: pl.DataFrame, years: Ints, key: str) -> Mortality:
+    """The rates in each of `years`. Ages below them have NaN, and so have those above, unless a death is certain."""
+    rows = rows.with_columns(pl.col("year").fill_null(years[0]))
+    q = by_sex_year_and_age(rows, "qx", "table", key)
+    q[(~np.isnan(q[..., OLDEST_AGE + 1 :])).any(axis=-1), OLDEST_AGE] = 1
+    q[~(q > 0) & from_the_first(q == 1)] = 1  # a sheet may have zeros there in place of blanks
+    return Mortality(rates_in(Mortality(q, min(rows["year"])), years), int(years[0]))
+
+
+def rates_in(mortality: Mortality, years: Ints) -> Floats:
+    """q[sex, year, age] in these years, up to the oldest age."""
+    return mortality.at(np.arange(len(SEXES))[:, None, None], np.arange(OLDEST_AGE + 1), years[:, None])
+
+
+def _filled(table: Mortality, other: Mortality, *, is_level: bool) -> Mortality:
+    rest = rates_in(other, table.first_year + np.arange(table.q.shape[1]))
+    q = np.where(np.isnan(table.q), rest, table.q)
+    return replace(table, q=q, by_birth_year=other.by_birth_year and is_level)
+
+
+def _closed(table: Mortality, key: str) -> Mortality:
+    """Nobody outlives the oldest age, so that is the one age whose rate may be missing."""
+    unclosed = np.isnan(table.q) & from_the_first(~np.isnan(table.q))
+    if unclosed[..., :-1].any():
+        remedy = "Set other_ages to a basis that has the rest, or carry the table on to an age whose qx is 1."
+        raise InputError(Problem(f"the table has no rates for: {in_any_year(unclosed)}.", remedy, setting=key))
+    return replace(table, q=np.where(unclosed, 1.0, table.q))
+
+
+def _select(rows: pl.DataFrame, factors: Floats, year: int) -> SelectRates:
+    """From the valuation year, in which `factors` start, until those selected in it have reached the ultimate rates."""
+    rows = rows.with_columns(age=pl.col("age") + pl.col("duration") - 1).filter(pl.col("age") <= OLDEST_AGE)
+    period = max(rows["duration"], default=0)
+    q = np.full((len(SEXES), 1, period, OLDEST_AGE + 1), np.nan)
+    q[sex_index(rows["sex"]), 0, rows["duration"].to_numpy() - 1, rows["age"].to_numpy()] = rows["qx"].to_numpy()
+    return SelectRates(q, year).times(factors[:, : period + 1, None, :])

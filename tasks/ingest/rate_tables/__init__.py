@@ -1,0 +1,1 @@
+"""The readers of mortality tables and improvement scales, in the layouts in which they are published."""

@@ -19,7 +19,16 @@ from schemas.mortality.experience_study import ExperienceExposures, ExperienceRa
 from schemas.problems import InputError, Problem
 from tasks.catalogue import model
 from tasks.ingest.company_tables import add_company_table
-from tasks.mortality.standard import Q, scaled_to_fit, standard, unscaled, with_rates, without_rates
+from tasks.mortality.standard import (
+    NEARLY_ONE,
+    Q,
+    scaled_to_fit,
+    standard,
+    too_few_expected,
+    unscaled,
+    with_rates,
+    without_rates,
+)
 
 add_company_table(Lives)
 
@@ -81,6 +90,7 @@ def experience_study(
         notes=[f"The study covers {spans(years)}. The days of entry and of exit are both counted.", *notes],
         warnings=[
             *_uncovered(cells, study.mortality),
+            *(_starts_late(cells, projected, study.mortality) if tables is None else ()),
             *_missing_deaths(lives, by_age, last),
             *scaled_to_fit(study.mortality, basis, scaled, without),
         ],
@@ -142,6 +152,16 @@ def _uncovered(cells: pl.DataFrame, name: str) -> Iterator[str]:
             f'The basis "{name}" has no rates for {lacking}, so the ratios of the experience study leave out '
             f"{total(left_out['exposure']):,.1f} person-years and {total(left_out['deaths']):,.0f} of the deaths. "
             "To count them, choose a standard basis that has those rates."
+        )
+
+
+def _starts_late(cells: pl.DataFrame, projected: pl.DataFrame, name: str) -> Iterator[str]:
+    if abs(shortfall := too_few_expected(cells, projected)) > NEARLY_ONE:
+        first = min(projected["year"])
+        yield (
+            f'The basis "{name}" starts in {first}, and the experience study takes those rates for earlier years. '
+            f"With its trend carried back, the expected deaths would change by {shortfall:+.1%}. "
+            "Give it the earlier years, or set a later experience_study.first_year."
         )
 
 

@@ -6,6 +6,7 @@ from typing import TypedDict
 import polars as pl
 
 from actuarial.arrays import sex_index
+from actuarial.sums import ordered_sum
 from actuarial.survival import Mortality, multiplied
 from engine.run import Run
 from engine.wording import spans
@@ -63,6 +64,15 @@ def without_rates(rated: pl.DataFrame) -> str:
     years = set(rated.filter(Q.count().over("year") == 0, Q.count().over("sex", "age") > 0)["year"])
     ages = lacking.filter(~YEAR.is_in(years)).group_by("sex").agg("age")
     return "; ".join(filter(None, [spans(years), *(f"{sex} ages {spans(each)}" for sex, each in sorted(ages.rows()))]))
+
+
+def too_few_expected(rated: pl.DataFrame, projected: pl.DataFrame) -> float:
+    """By what share more deaths would be expected, if the basis's first improvement had held in the years before it."""
+    projection = Mortality.from_frame(projected)
+    first, sex = projection.first_year, sex_index(rated["sex"])
+    then, later = (pl.lit(projection.at(sex, rated["age"], year)).fill_nan(None) for year in (first, first + 1))
+    expected, back = pl.col("exposure") * Q, (then / later).fill_nan(1) ** (first - YEAR).clip(0)
+    return float(rated.select(ordered_sum(expected * back) / ordered_sum(expected)).item()) - 1
 
 
 def unscaled(basis: Basis) -> pl.Expr:

@@ -120,6 +120,13 @@ def test_rates_by_year_of_birth_stay_with_a_life_after_its_birthday():
     assert expected.to_list() == pytest.approx([0.02 / 0.99, 0.04 / 0.98])
 
 
+def test_years_before_an_improving_table_get_a_warning_with_the_deaths_that_it_misses():
+    improving = 0.02 * 0.98 ** np.arange(20)[:, None]
+    (warning,) = study(group(1, date(2010, 1, 1)), improving, first_year=2013, last_year=2014).warnings
+    assert f"{(0.98**-1 + 0.98**-2) / 2 - 1:+.1%}" in warning
+    assert not study(group(1, date(2010, 1, 1)), first_year=2013, last_year=2014).warnings
+
+
 def test_ages_below_the_standard_table_keep_their_exposure_and_are_left_out_of_the_ratio():
     lives = read("A,female,1974-01-01,2023-01-01,,,1\nB,female,1980-01-01,2024-01-01,2024-12-31,true,1")
     outcome = study(lives, np.where(np.arange(121) < 50, np.nan, 0.02))

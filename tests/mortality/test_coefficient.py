@@ -5,10 +5,12 @@ from nations import statistics
 
 from actuarial.arrays import SEXES, from_grid
 from actuarial.survival import Mortality
+from engine.step import ReceivedFile
 from schemas.mortality.basis import Basis
 from schemas.mortality.coefficient import LifeExpectancyCoefficients
 from schemas.mortality.tables import Hmd
 from schemas.problems import InputError
+from tasks.ingest.statfin import read_statfin
 from tasks.mortality.coefficient import life_expectancy_coefficients
 
 # Confirmed by decree, as the Finnish Centre for Pensions lists them.
@@ -34,6 +36,13 @@ def test_finlands_counts_give_the_confirmed_coefficients(shared):
     assert confirmed_years(table) == pytest.approx(CONFIRMED, abs=0.00021)
     assert table["indicator"][0] == pytest.approx(16.778288, abs=0.005)
     assert table["projected_years"].to_list() == [0] * 18 + [1, 2, 3, 4] + [5] * 34
+
+
+def test_statistics_finlands_table_gives_them_too_but_no_projection(shared):
+    file = ReceivedFile("12ap.csv", (shared / "data/statfin/12ap_life_table.csv").read_bytes())
+    table = coefficients(read_statfin(file, 2024)[0].tables[Hmd])
+    assert confirmed_years(table) == pytest.approx(CONFIRMED, abs=0.0007)
+    assert table["year"].max() == 2026
 
 
 def test_level_rates_give_geometric_series_that_are_linked_in_2026_and_know_no_multiplier():

@@ -11,6 +11,7 @@ from actuarial.survival import Mortality, multiplied
 from engine.run import Run
 from engine.wording import spans
 from schemas.mortality.basis import Basis
+from schemas.mortality.given import ExperienceBasis
 from schemas.mortality.settings import Bases, ObservedBasis
 from schemas.mortality.tables import LifeTables
 from tasks.mortality.naming import known_basis
@@ -82,7 +83,14 @@ def unscaled(basis: Basis) -> pl.Expr:
 
 def scaled_to_fit(name: str, basis: Basis, ratio: float, unscaled_ratio: float) -> Iterator[str]:
     """A warning where a ratio of 1 may only show that the multiplier was taken from the same deaths."""
-    if basis.multiplier != 1 and abs(ratio - 1) <= NEARLY_ONE:
+    if abs(ratio - 1) > NEARLY_ONE:
+        return
+    if isinstance(basis, ExperienceBasis):
+        yield (
+            f'Actual to expected deaths are {ratio:.3f} on the basis "{name}", which has the multipliers of the '
+            "experience study. If these are the same deaths, that is no test of it: quote the ratio to its standard."
+        )
+    elif basis.multiplier != 1:
         yield (
             f'Actual to expected deaths are {ratio:.3f} on the basis "{name}" with its multiplier of '
             f"{basis.multiplier:g}, and {unscaled_ratio:.3f} without it. If the multiplier was set from these deaths, "

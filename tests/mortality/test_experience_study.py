@@ -8,6 +8,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.stats import chi2, norm
+from scratch import TARIFF
 
 from actuarial.mortality.credibility import Experience
 from actuarial.mortality.exposure import exposures
@@ -18,6 +19,7 @@ from schemas.mortality.experience_study import ExperienceExposures, ExperienceRa
 from schemas.problems import InputError
 from tasks.ingest.company_tables import read_company_table
 from tasks.mortality.experience_study import experience_study
+from vastuu.examples.experience import lives as made_up_lives
 
 YEARS = range(2023, 2026)
 HEADER = "life_id,sex,birth_date,entry_date,exit_date,died,amount\n"
@@ -182,3 +184,13 @@ def test_a_life_may_come_back_and_need_have_no_amount():
         study(lives, weight="amount")
     with pytest.raises(InputError, match="no life is in force in 2015-2019"):
         study(lives, last_year=2019)
+
+
+def test_a_basis_takes_the_multipliers_of_a_study_that_must_not_rest_on_it(project):
+    sections = TARIFF, '[mortality.own]\nmodel = "experience"\n[experience_study]\nmortality = "tariff"'
+    project.settings(*sections, lives=made_up_lives(2024, 500)).run(2024)
+    own, tariff = project.table("projected_mortality").filter(sex="male", year=2030, age=70).sort("basis")["qx"]
+    assert own / tariff == pytest.approx(project.figure("experience_multiplier_male"))
+    assert own != tariff
+    project.edit("vastuu.toml", 'mortality = "tariff"', 'mortality = "own"')
+    assert "experience_study.mortality" in project.problems(2024)[0]

@@ -45,6 +45,9 @@ EXAMPLE = Example(
 [experience_study]
 mortality = "reference"
 weight = "amount"
+
+[mortality.experience]
+model = "experience"
 """,
     template="""
 # Your own deaths against a standard basis, from the input "lives". It must hold those who have died or left too.

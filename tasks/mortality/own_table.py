@@ -74,7 +74,7 @@ def given_tables(ultimate: Mortality, select: SelectRates, basis: Basis, name: s
 
 def _check(rows: pl.DataFrame, basis: OwnTable, year: int, key: str) -> None:
     years, is_select = set(rows["year"].drop_nulls()), pl.col("duration").is_not_null()
-    if set(rows["sex"]) - set(rows.filter(~is_select)["sex"]):
+    if rows.is_empty() or set(rows["sex"]) - set(rows.filter(~is_select)["sex"]):
         fault = "the table has select rates only.", "Add its ultimate rates, in rows that have no duration."
     elif len(years) > 1 and not rows.filter(is_select).is_empty():
         fault = "the select table has several years.", "Give the rates of one year, with a scale and base_year."

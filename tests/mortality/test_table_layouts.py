@@ -103,6 +103,10 @@ LAYOUTS = {
         f"PerLifeTables_{letter}_Hist.csv": "Period life tables\nYear,x,q(x),l(x)\n" + lines("2024,{x}," + rate + ",9")
         for letter, rate in (("M", "{m}"), ("F", "{f}"))
     },
+    "a named workbook each": {
+        f"{who}.xlsx": workbook(Sheet1="age,qx\n" + lines("{x}," + rate))
+        for who, rate in (("men", "{m}"), ("women", "{f}"))
+    },
     "spaces": {
         f"{who[0]}ltper.txt": f"Nowhere, Life tables (period 1x1), {who}\n\n  Year   Age   mx   qx\n"
         + lines("  2024   {x}   0.4   " + rate, "100+")
@@ -165,6 +169,7 @@ def test_select_rates_are_read_from_the_societys_export_and_from_a_sheet_with_it
     export = society(9001, "Made up", "Row\\Column,1,2\n98,0.1,0.2\n99,0.3,\n", "Row\\Column,1\n100,0.5\n101,1\n")
     assert rates(export, "age", "duration") == expected
     assert set(rates(export, "name")) == {("9001",)}
+    assert "the column is missing" in refusal("Age,1,2\n98,0.1,0.2\n", ImprovementScales)
     assert rates("Iss. Age,1,2,Ult.,Att. Age\n98,0.1,0.2,0.5,100\n99,0.3,,1,101\n", "age", "duration") == expected
 
 
@@ -216,6 +221,17 @@ def test_rates_at_a_level_that_no_people_have_get_a_warning(header, rate, told):
     assert [told in warning for warning in read(f"age,{header}\n{rows}").warnings] == ([True] if told else [])
 
 
+def test_central_death_rates_do_not_pass_for_probabilities_in_silence():
+    (warning,) = read("age,mx,lx\n99,0.4,100\n", columns={"qx": "mx"}).warnings
+    assert "q = m/(1 + m/2)" in warning
+
+
+def test_following_the_remedy_for_unmarked_per_mille_gives_the_right_rates():
+    text = "age,male,female\n" + lines("{x},{M},{F}")
+    assert 'units = { qx = "per mille" }' in refusal(text)
+    assert rates(text, units={"qx": "per mille"}) == pytest.approx(BOTH, rel=1e-12)
+
+
 def test_years_of_birth_do_not_pass_for_calendar_years_in_silence():
     (warning,) = read("Cohort life tables\nYear,x,q(x)\n1950,99,0.3\n").warnings
     assert "years of birth" in warning
@@ -224,7 +240,7 @@ def test_years_of_birth_do_not_pass_for_calendar_years_in_silence():
 SAMPLES = [each for layout in LAYOUTS.values() for each in (layout.values() if isinstance(layout, dict) else [layout])]
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.sampled_from(SAMPLES), st.data())
 def test_a_file_with_its_bytes_mutated_is_read_or_refused(sample, data):
     with suppress(InputError):

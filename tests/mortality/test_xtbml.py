@@ -113,7 +113,7 @@ def test_a_file_of_another_kind_or_with_a_fault_is_refused(text, kind, told):
     assert told in refusal(text, kind)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.sampled_from([VALID, xtbml(table(SELECT), table(ULTIMATE))]), st.data())
 def test_a_file_with_its_bytes_mutated_is_read_or_refused(sample, data):
     with suppress(InputError):

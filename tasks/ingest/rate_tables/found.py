@@ -9,9 +9,11 @@ from schemas.mortality.published import ImprovementScales, RateTable
 from schemas.problems import InputError, Problem
 from schemas.table import SEXES
 from tasks.ingest.cells import Cells
+from tasks.ingest.limits import Limit
 from tasks.ingest.rate_tables.words import sex_named
 from tasks.ingest.units import unit_named
 
+TABLES = Limit(100, "tables")
 _MORTALITY = re.compile(r"(?i)mortality|^cso\b|^group life$|^life table$")
 _SCALE = re.compile(r"(?i)projection scale|improvement")
 
@@ -25,7 +27,7 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Found:
-    """`titles` may tell the table's sex, and the first that does counts. `label` serves where it needs a name."""
+    """`titles` may tell the table's sex, and the first that does counts. `label` is the name of its sheet or file."""
 
     place: str
     label: str
@@ -35,13 +37,15 @@ class Found:
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
     may_be_by_attained_age: bool = False
+    workbook: str = ""
 
     def has(self, column: str) -> bool:
         return any(column in block.cells.text.columns for block in self.blocks)
 
     def sex_by_title(self, *, by_letter: bool = False) -> str | None:
-        """A lone letter counts only in the label, the name of the sheet or file."""
-        named = (*map(sex_named, self.titles), sex_named(self.label, by_letter=by_letter))
+        """A lone letter counts only in the name of the sheet or file."""
+        by_name = (sex_named(name, by_letter=by_letter) for name in (self.label, self.workbook))
+        named = (*map(sex_named, self.titles), *by_name)
         sex = next(filter(None, named), None)
         return sex if sex in SEXES and not self.has("sex") else None
 

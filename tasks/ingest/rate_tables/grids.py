@@ -40,6 +40,7 @@ class Grid:
     label: str
     written: list[Row] | None = None
     header: Row | None = None
+    workbook: str = ""
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -52,7 +53,9 @@ def grids_of(file: ReceivedFile, finder: HeadingFinder, source: RateSource) -> l
     if file.data.startswith(ZIP_SIGNATURES):
         named: Sequence[str | None] = source.sheets or [source.sheet]
         sheets = {name: cells for each in named for name, cells in read_sheets(file, each).items()}
-        return [Grid(cells.without_empty_rows(), name) for name, cells in sheets.items()]
+        return [
+            Grid(cells.without_empty_rows(), name, workbook=PurePath(file.name).stem) for name, cells in sheets.items()
+        ]
     if file.data.startswith(PARQUET_SIGNATURE):
         header, cells = read_parquet(file, _WantedColumns("", [], lambda _: [], finder=finder))
         return [Grid(cells.without_empty_rows(), PurePath(file.name).stem, header=header)]

@@ -1,5 +1,6 @@
 """What the rows above a run of rates say of its columns: which hold rates, of which sex and year, and at which ages."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -20,6 +21,7 @@ from tasks.ingest.rate_tables.words import (
 from tasks.ingest.units import split_unit
 
 ULTIMATE = "ultimate"
+_WHOLE = re.compile(r"[0-9]{1,4} ?\+?")
 
 
 class Evidence(IntEnum):
@@ -143,7 +145,9 @@ class HeadingFinder:
             usual = [at for at in headers if stands_for(self.value, bare[at])]
             of_women = [at for at in usual if _is_qy(bare[at]) and not self._key_columns("sex", row)]
             if not named and not usual and (axis := _axis(row)):
-                return Evidence.AXIS, [column for column in axis if column.position in headers]
+                return Evidence.AXIS, [
+                    each for each in axis if each.position in headers and {*each.fixed} <= {*self.keys}
+                ]
             sexes = zip(headers, sexes_named([*map(_name, headers.values())]), strict=True)
             found = {
                 Evidence.NAME: named and sorted({*named, *of_women}),
@@ -192,13 +196,13 @@ def _is_qy(header: str) -> bool:
 
 def _axis(row: Row) -> list[RateColumn]:
     """The columns of a row of years; or of durations or ages, where the corner says that the rows have the other."""
-    corner = next((cell for cell in row.cells if cell), "")
-    filled = [(at, cell) for at, cell in enumerate(row.cells) if is_number(cell.rstrip("+ "))]
-    if (
-        not filled
-        or corner.endswith(":")
-        or not all(cell.rstrip("+ ").isdecimal() and len(cell) < 7 for _, cell in filled)
-    ):
+    corner, filled = next(filter(None, row.cells), ""), []
+    for at, cell in enumerate(row.cells):
+        if _WHOLE.fullmatch(cell):
+            filled.append((at, cell))
+        elif is_number(cell):
+            return []
+    if not filled or corner.endswith(":"):
         return []
     numbers, is_by_age = [int(cell.rstrip("+ ")) for _, cell in filled], stands_for("age", corner)
     if all(FIRST_YEAR <= number <= LAST_YEAR for number in numbers) and (len(numbers) > 1 or is_by_age):

@@ -81,7 +81,9 @@ def _read(table: type[RateTable], found: Found, source: RateSource, year: int) -
         else:
             notes.append("The ages of the select rates are read as ages at selection, and not as attained ages.")
             warnings += _doubt_of_select_ages(found, rows) if not source.select_ages else []
-    return Outcome({table: rows.with_columns(name=pl.lit(found.name)) if found.name else rows}, (), notes, warnings)
+    if found.name and not found.has("name"):
+        rows = rows.with_columns(name=pl.lit(found.name))
+    return Outcome({table: rows}, notes=notes, warnings=warnings)
 
 
 def _doubt_of_select_ages(found: Found, rows: pl.DataFrame) -> Iterator[str]:
@@ -95,7 +97,7 @@ def _doubt_of_select_ages(found: Found, rows: pl.DataFrame) -> Iterator[str]:
 
 def _validated(table: type[RateTable], block: Block, source: RateSource, year: int) -> Outcome:
     try:
-        return read_columns(table, block.cells, year, source.model_copy(update={"totals": "keep"}))
+        return read_columns(table, block.cells, year, source.model_copy(update={"totals": source.totals or "keep"}))
     except InputError as error:
         header = block.header or table.value()
         if table is MortalityRates and not block.cells.units and not source.units:
@@ -123,8 +125,9 @@ def _joined(
         parts.append(rows)
     if any(is_part) and (not all(is_part) or _clashes(table, found, parts, year)):
         for index in (index for index, unnamed in enumerate(is_part) if unnamed):
-            parts[index] = parts[index].with_columns(name=pl.lit(found[index].label))
-            notes.append(f'{found[index].place}: the table is named "{found[index].label}".')
+            name = "/".join(filter(None, (found[index].workbook, found[index].label)))
+            parts[index] = parts[index].with_columns(name=pl.lit(name))
+            notes.append(f'{found[index].place}: the table is named "{name}".')
     if problems := _clashes(table, found, parts, year):
         remedy = "Give each table once; or tell them apart by a column `name`, or by a sex in their titles."
         raise InputError(replace(problem, remedy=remedy) for problem in problems[:1])

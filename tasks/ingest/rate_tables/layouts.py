@@ -10,12 +10,10 @@ from schemas.problems import InputError, Problem
 from schemas.table import SEXES
 from tasks.ingest.headers import Row, plain, titles
 from tasks.ingest.rate_tables.blocks import blocks_of
-from tasks.ingest.rate_tables.found import Found, check_kind, named, scaled
+from tasks.ingest.rate_tables.found import TABLES, Found, check_kind, named, scaled
 from tasks.ingest.rate_tables.grids import Grid
 from tasks.ingest.rate_tables.headings import Evidence, Heading, HeadingFinder, cell_at, holds_rates
 from tasks.ingest.rate_tables.words import age_in, is_life_table_function, is_number, sex_named
-
-MOST_TABLES = 200
 
 
 @dataclass
@@ -33,7 +31,7 @@ def sections_of(grid: Grid, finder: HeadingFinder) -> list[Section]:
     before: list[Row] = []
     for are_rates, group in groupby(grid.rows, holds_rates):
         rows = list(group)
-        if not are_rates and len(sections) < MOST_TABLES and (heading := finder.find(rows)):
+        if not are_rates and (heading := finder.find(rows)):
             sections.append(Section(heading, [*before, *heading.above], list(heading.below)))
             before = []
         elif not sections:
@@ -42,6 +40,7 @@ def sections_of(grid: Grid, finder: HeadingFinder) -> list[Section]:
             sections.append(Section(sections[-1].heading, rows, []))
         else:
             sections[-1].body += rows
+        TABLES.hold(len(sections), grid.cells.place)
     return sections
 
 
@@ -66,8 +65,11 @@ def tables_of(table: type[RateTable], grid: Grid, sections: Sequence[Section], f
 
 def _table(table: type[RateTable], grid: Grid, section: Section, finder: HeadingFinder) -> Found:
     heading, place = section.heading, grid.cells.place
-    is_row = [_belongs(row, heading) for row in section.body]
-    start, end = (is_row.index(True), len(is_row) - is_row[::-1].index(True)) if any(is_row) else (0, 0)
+    start, trailing = (
+        len(list(takewhile(lambda row: not _belongs(row, heading), rows)))
+        for rows in (section.body, section.body[::-1])
+    )
+    end = len(section.body) - trailing
     body, left_out = section.body[start:end], [*section.body[:start], *section.body[end:]]
     if problems := list(_faults(grid, section, body, finder)):
         raise InputError(problems)
@@ -75,16 +77,10 @@ def _table(table: type[RateTable], grid: Grid, section: Section, finder: Heading
     notes = list(_reading(table, heading))
     if left_out:
         notes.append(f"Left out as text: line {spans(row.line or 0 for row in left_out)}.")
-    used = heading.used
-    unused = [cell for at, cell in finder.headers(heading.row).items() if at not in used]
-    warnings = []
-    is_plain = heading.evidence == Evidence.SEX or [column.fixed for column in heading.rates] == [{}]
-    if is_plain and (unknown := [f'"{cell}"' for cell in dict.fromkeys(unused) if not is_life_table_function(cell)]):
-        told = f"{place}: these columns are not used: {some(unknown, most=20)}."
-        warnings.append(f"{told} If that is meant, list them in `ignore`.")
+    warnings = list(_doubts(place, heading, finder))
     cells = replace(grid.cells, titles=titles(section.above))
     blocks = blocks_of(table, cells, heading, body, section.body[:start], finder.source)
-    return Found(place, grid.label, blocks, notes=notes, warnings=warnings)
+    return Found(place, grid.label, blocks, notes=notes, warnings=warnings, workbook=grid.workbook)
 
 
 def _belongs(row: Row, heading: Heading) -> bool:
@@ -123,7 +119,7 @@ def _ragged(place: str, heading: Heading, body: Sequence[Row]) -> Iterator[Probl
     """A cell too many or too few moves the rates to another column. A table by year or duration may stop short."""
     most = max(len(row.cells) for row in (heading.row, *heading.below[:2]) if row is heading.row or row not in body[:2])
     named = max(at for at, cell in enumerate(heading.row.cells, start=1) if cell)
-    for row in filter(holds_rates, body):
+    for row in filter(holds_rates, (row for row in body if not named <= len(row.cells) <= most)):
         if any(row.cells[most:]):
             remedy = "Put quotes around each cell that holds the separator, such as a number with a decimal comma."
         elif len(row.cells) < named and heading.evidence != Evidence.AXIS:
@@ -132,6 +128,20 @@ def _ragged(place: str, heading: Heading, body: Sequence[Row]) -> Iterator[Probl
             continue
         yield Problem(f"the row has {len(row.cells)} cells and the header has {named}.", remedy, place, row.line)
         return
+
+
+def _doubts(place: str, heading: Heading, finder: HeadingFinder) -> Iterator[str]:
+    """A life table's other columns are no surprise, and nor are any beside a publisher's columns for each sex."""
+    used = heading.used
+    unused = dict.fromkeys(cell for at, cell in finder.headers(heading.row).items() if at not in used)
+    is_plain = heading.evidence == Evidence.SEX or [column.fixed for column in heading.rates] == [{}]
+    if is_plain and (unknown := [f'"{cell}"' for cell in unused if not is_life_table_function(cell)]):
+        yield f"{place}: these columns are not used: {some(unknown, most=20)}. If that is meant, list them in `ignore`."
+    if is_life_table_function(header := heading.rates[0].header):
+        yield (
+            f'{place}: "{header}" is read as the probability of dying, but a life table means something else by it. '
+            "Give the column of qx; from a central death rate, q = m/(1 + m/2)."
+        )
 
 
 def _reading(table: type[RateTable], heading: Heading) -> Iterator[str]:

@@ -15,10 +15,9 @@ from schemas.problems import InputError, Problem
 from tasks.ingest.cells import LINE, Cells
 from tasks.ingest.decoding import decoded, head_of, is_web_page
 from tasks.ingest.limits import Limit
-from tasks.ingest.rate_tables.found import Block, Found, check_kind, named, scaled
+from tasks.ingest.rate_tables.found import TABLES, Block, Found, check_kind, named, scaled
 
 XML_SIZE = Limit(10_000_000, "bytes")
-TABLES = Limit(100, "tables")
 _AGAIN = "Download the table again as XML, and do not edit it."
 _YEARS_FROM = 1000  # a second axis that starts lower is of durations
 

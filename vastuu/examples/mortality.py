@@ -66,7 +66,12 @@ exclude_years = [2020, 2021, 2022]  # the pandemic, whose excess deaths would ot
 # [mortality.own]
 # model = "table"  # your own rates, from the input "mortality_rates"
 # other_ages = "reference"  # gives any ages that the table lacks
+# base_year = 2012  # the year of the rates, from which the input "improvement_scales" carries them on
 # multiplier = 0.9  # any basis can be scaled
+
+# [mortality.mixed]
+# model = "blend"
+# weights = { reference = 0.7, tariff = 0.3 }
 
 # Refits the bases at earlier years, and scores them on the years that followed.
 # [backtest]

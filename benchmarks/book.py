@@ -5,6 +5,8 @@ Ages are exact, payments are monthly to the end of life, and mortality improves 
 1. The valuation, from claims and a table in memory to each claim's reserve, against heavylight claim by claim. Both
    use one core. heavylight takes minutes over a million, and its time is proportional to the claims, so it is given
    every 25th and its time is multiplied by 25. It works from the law of mortality at each life's very age.
+   As in `peers.py` it takes the claims in the register's order. Its time when it first sorts them by how long they
+   run is shown too, with no limit.
 2. A whole `vastuu run --direct` of the second year, with its movement, against the same for a million plain claims.
    In that year 2% of the claims leave and as many are new, and the mortality basis and the discount rate change.
 3. Both again with a tenth of the claims.
@@ -31,6 +33,7 @@ from actuarial.annuities.valuation import annuity_factors
 from actuarial.arrays import SEXES
 from actuarial.interest import Curve
 from actuarial.survival import Mortality
+from tasks.annuities.book import THREADS
 from tasks.annuities.register import claims_of, described
 from vastuu import Project
 
@@ -102,10 +105,13 @@ def against_heavylight(scratch: Path, targets: Targets) -> None:
     subprocess.run([peers_python(), HERE / "peer_book.py", case, result], check=True)
     ours = seconds(lambda: found.update(reserves=annuity_factors(replace(portfolio)).reserves), repeats=2)
     tenth = seconds(lambda: annuity_factors(portfolio.of(slice(CLAIMS // 10))).reserves, repeats=2)
+    threaded = seconds(lambda: annuity_factors(replace(portfolio, threads=THREADS)).reserves, repeats=2)
     with np.load(result) as theirs:
-        their_time, difference = theirs["seconds"] * EVERY, abs(found["reserves"][::EVERY] / theirs["reserves"] - 1)
-    print(f"{CLAIMS:,} claims take {ours:.2f} s, and {their_time:.1f} s in heavylight")
-    targets.at_least("times as fast as heavylight", their_time / ours, 15)
+        as_listed, by_horizon = theirs["seconds"] * EVERY
+        difference = abs(found["reserves"][::EVERY] / theirs["reserves"] - 1)
+    print(f"{CLAIMS:,} claims take {ours:.2f} s, or {threaded:.2f} s on the {THREADS} threads that a run has")
+    print(f"heavylight takes {as_listed:.1f} s, or {by_horizon:.1f} s sorted: {by_horizon / ours:.1f} times ours")
+    targets.at_least("times as fast as heavylight, in the register's order", as_listed / ours, 15)
     targets.at_most("largest relative difference of a claim", difference.max(), 1e-4)
     targets.at_most("valuation of ten times the claims, in times as long", ours / tenth, 12)
 

@@ -67,6 +67,13 @@ def first_run(folder: Path, direct: bool = True) -> float:
     return seconds(lambda: subprocess.run(command, check=True, capture_output=True), repeats=1)
 
 
+def second_run(folder: Path, count: int) -> float:
+    """Seconds that the next year takes, after 2% of the claims have left."""
+    made_up_claims(count)[count // 50 :].write_csv(folder / "annuities.csv")
+    command = [sys.executable, "-m", "vastuu", "run", "--direct", "--year", str(YEAR + 1), "--project", str(folder)]
+    return seconds(lambda: subprocess.run(command, check=True, capture_output=True), repeats=1)
+
+
 def claim_by_claim(q: np.ndarray, sex: np.ndarray, age: np.ndarray, before: np.ndarray, after: np.ndarray) -> float:
     """The reserve, from q[sex, years after the valuation, age]."""
     alive, reserves = np.ones(len(age)), np.zeros(len(age))
@@ -100,6 +107,11 @@ def main(scratch: Path) -> None:
     targets.at_most(f"time added ({many - few:.1f} s) over NumPy's ({alone:.1f} s)", (many - few) / alone, 0.5)
     targets.at_most("time added by ten times the claims", (many - few) / (tenth - few), 12)
     targets.at_most("gigabytes of the largest run", peak_gigabytes(of_children=True), 2)
+    few, many = (second_run(folders[place], count) for place, count in ((0, FEW), (-1, MANY)))
+    print(
+        f"In the next year, with the movement, they add {many - few:.1f} s, or {(many - few) / alone:.2f} of NumPy's "
+        f"time, in {peak_gigabytes(of_children=True):.1f} GB. That has no limit."
+    )
     targets.finish()
 
 

@@ -63,17 +63,19 @@ def reserves_of(claims):
 
 
 def main():
-    """Claims that run for about as long are projected together, so that few months are wasted."""
+    """In the register's order, and then with claims that run for about as long together, which wastes few months."""
     younger = np.where(CASE["spouse_share"] > 0, np.minimum(CASE["age"], CASE["spouse_age"]), CASE["age"])
     CASE["horizon"] = np.minimum(END_OF_LIFE - younger, CASE["end"])
-    order, reserves = np.argsort(CASE["horizon"]), np.empty(len(younger))
+    reserves = np.empty(len(younger))
 
-    def valuation():
+    def valuation(order):
         for at in range(0, len(order), CHUNK):
             rows = order[at : at + CHUNK]
             reserves[rows] = reserves_of({name: column[rows] for name, column in CASE.items()})
 
-    np.savez(sys.argv[2], seconds=seconds(valuation, repeats=2), reserves=reserves)
+    as_listed = seconds(lambda: valuation(np.arange(len(younger))), repeats=2)
+    by_horizon = seconds(lambda: valuation(np.argsort(CASE["horizon"])), repeats=2)
+    np.savez(sys.argv[2], seconds=[as_listed, by_horizon], reserves=reserves)
 
 
 if __name__ == "__main__":

@@ -36,26 +36,29 @@ class Block:
         terms, own = portfolio.terms, points.own
         self.years, age = portfolio.years_paid(points.age, own), points.age + points.months / MONTHS
         self.start, self.end = np.maximum(own.start, 0), own.end
+        self.deferred = np.flatnonzero(self.start)
         self.guaranteed_until = np.maximum(own.guaranteed_until, self.start)
         self.step = terms.step_age - age
         self.indexation = np.where(np.isnan(own.indexation), terms.indexation, own.indexation)
 
         self.in_last_year = portfolio.in_last_year(own.basis, points.sex, points.age)
         lives = Lives.aged(points.sex, points.age, points.months, self.in_last_year)
-        table = SurvivalTable(portfolio, ticks, lives.nodes, self.years)
-        if self.start.any() and not (own.spouse_share[0] or portfolio.expenses.per_claim):
-            lives = table.seen_from(lives, self.start)
-        self.claimants = Party(lives, table, terms.last_age + 1 - age)
+        self.claimants = self._party(lives, SurvivalTable(portfolio, ticks, lives.nodes, self.years), age)
         self.spouses = None
         if spouses is not None and own.spouse_share[0] > 0:
-            last = terms.last_age + 1 - own.spouse_age - own.spouse_past_birthday
-            self.spouses = Party(_spouses_of(portfolio, own), spouses, last)
+            self.spouses = self._party(_spouses_of(portfolio, own), spouses, own.spouse_age + own.spouse_past_birthday)
             self.in_last_year |= portfolio.in_last_year(0, own.spouse_sex, own.spouse_age)
 
         self.has_guarantees = bool((self.guaranteed_until > self.start).any())
         self.reaches_start = np.ones(self.count)  # the claimant's chance, on which a guarantee rests
-        if self.has_guarantees and self.start.any():
-            self.reaches_start = np.where(self.start > 0, table.at(lives, self.start), 1)
+        if self.has_guarantees:
+            waiting = self.claimants.lives.of(self.deferred)
+            self.reaches_start[self.deferred] = self.claimants.table.at(waiting, self.start[self.deferred])
+
+    def _party(self, lives: Lives, table: SurvivalTable, age: Floats) -> Party:
+        if len(self.deferred) and not self.portfolio.expenses.per_claim:  # then nothing falls due before the start
+            lives.nearness[:, self.deferred] = table.seen_from(lives.of(self.deferred), self.start[self.deferred])
+        return Party(lives, table, self.portfolio.terms.last_age + 1 - age)
 
 
 def _spouses_of(portfolio: Portfolio, own: OwnTerms) -> Lives:

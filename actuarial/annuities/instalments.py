@@ -74,7 +74,7 @@ class Instalments:
     def _due(self, party: Party, guarantee_outlasts: bool) -> Due:
         until, to_last_age = self.block.guaranteed_until[self.which], np.minimum(self._to, party.last[self.which])
         for_life, cost = self._indexed(np.maximum(self._from, until), to_last_age), slice(COST, None)
-        if len(for_life) > COST and self.block.start.any():  # the cost runs in deferment too
+        if len(for_life) > COST and len(self.block.deferred):  # the cost runs in deferment too
             for_life[cost] += self._indexed(0.0, np.minimum(self._from, to_last_age)[cost], cost)
         if not self.block.has_guarantees:
             return Due(for_life, np.zeros((len(for_life), 1, 1)))

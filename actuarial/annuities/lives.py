@@ -11,6 +11,12 @@ from actuarial.arrays import SEXES, Flags, Floats, Ints
 from actuarial.ticks import Ticks
 
 NODES = (len(SEXES), AGES, MONTHS + 1)  # a node is a sex, a whole age, and whole months past the birthday
+USUAL_AGEING = 0.1
+
+
+def _share_of_hazard(part: Floats) -> Floats:
+    """Of a month's, in its first part, where the force of mortality grows at its usual pace."""
+    return np.asarray(np.expm1(USUAL_AGEING * part / MONTHS) / np.expm1(USUAL_AGEING / MONTHS))
 
 
 class Lives(NamedTuple):
@@ -27,6 +33,9 @@ class Lives(NamedTuple):
         beyond *= np.divide(MONTHS - 1 - whole, MONTHS - months, out=np.ones(len(age)), where=in_last_year)
         below = (sex * AGES + age) * (MONTHS + 1) + whole
         return cls(np.stack([below, below + (beyond > 0)]), np.stack([1 - beyond, beyond]))
+
+    def of(self, which: Ints) -> "Lives":
+        return Lives(self.nodes[:, which], self.nearness[:, which])
 
 
 class SurvivalTable:
@@ -77,22 +86,24 @@ class SurvivalTable:
         return np.asarray(np.add(below, above, out=below).reshape(-1, len(which)))
 
     def from_nodes(self, lives: Lives, t: Floats) -> Floats:
-        """The survival from each life's two nodes to its own time. The force is taken as constant within a tick."""
+        """The survival from each life's two nodes to its own time."""
         ticks = np.clip(t, 0, self.years) * self.ticks
         before = np.minimum(ticks.astype(np.int64), self.by_tick.shape[1] - 2)
         places = self.rows(lives) * self.by_tick.shape[1] + before
         first, last, part = self.by_tick.take(places), self.by_tick.take(places + 1), ticks - before
         surviving = np.divide(last, first, out=np.zeros_like(first), where=first > 0)
-        return np.asarray(first * np.where(surviving > 0, surviving**part, 1 - part))
+        return np.asarray(first * np.where(surviving > 0, surviving ** _share_of_hazard(part), 1 - part))
 
     def at(self, lives: Lives, t: Floats) -> Floats:
         return np.asarray((lives.nearness * self.from_nodes(lives, t)).sum(axis=0))
 
-    def seen_from(self, lives: Lives, t: Floats) -> Lives:
-        """The lives with their survival to t interpolated geometrically, and only that after t linearly.
+    def seen_from(self, lives: Lives, t: Floats) -> Floats:
+        """The nearness with which survival to t is interpolated geometrically, and only that after t linearly.
 
         That keeps the relative error small where nothing is paid before t, however few live so long.
         """
-        alive = self.from_nodes(lives, t)
-        scale = np.divide((alive**lives.nearness).prod(axis=0), alive, out=np.ones_like(alive), where=alive.all(axis=0))
-        return lives._replace(nearness=lives.nearness * scale)
+        alive, beyond = self.from_nodes(lives, t), _share_of_hazard(lives.nearness[1])
+        scale = np.divide(
+            alive[0] ** (1 - beyond) * alive[1] ** beyond, alive, out=np.ones_like(alive), where=alive.all(axis=0)
+        )
+        return np.asarray(lives.nearness * scale)

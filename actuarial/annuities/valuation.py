@@ -15,7 +15,7 @@ from actuarial.annuities.portfolio import AFTER, BEFORE, COST, Portfolio
 from actuarial.annuities.whole_years import WholeYears, broken_years
 from actuarial.arrays import Floats
 
-BLOCK = 3_000  # model points
+BLOCK = 6_000  # model points
 
 
 class Payments(NamedTuple):

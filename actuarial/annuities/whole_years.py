@@ -51,7 +51,7 @@ class _Couples:
         groups, self._spouses = np.divmod(np.flatnonzero(used), count)
         self._edges = np.searchsorted(groups, np.arange(groups[-1] + 2))
         pairs = (used.cumsum() - 1).take(keys) * _GROUP + place[:, None]
-        nearness = claimants.lives.nearness[:, None] * spouses.lives.nearness
+        nearness = (claimants.lives.nearness / claimants.lives.nearness.sum(axis=0))[:, None] * spouses.lives.nearness
         self.to_points = _mixing(pairs.reshape(4, -1), nearness.reshape(4, -1), len(groups) * _GROUP)
         self._discount_factors, self._paid = claimants.table.discount_factors, spouses.table.paid
         self._dead = np.zeros(((len(self._edges) - 1) * _GROUP, *self._discount_factors.shape))

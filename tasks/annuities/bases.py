@@ -8,6 +8,7 @@ import polars as pl
 
 from actuarial.annuities.claims import AGES
 from actuarial.arrays import SEXES, Ints
+from actuarial.mortality.select import SelectRates
 from actuarial.survival import Mortality
 
 
@@ -34,6 +35,12 @@ class Tables:
         later = self.later.ultimate(name if name != self.book and name in self.later.names else self.later.book)
         sex, year, age = np.ogrid[tuple(map(slice, table.q.shape))]
         return replace(table, q=np.where(np.isnan(table.q), later.at(sex, age, table.first_year + year), table.q))
+
+    def select_rates(self, name: str) -> SelectRates | None:
+        if self.later and name not in self.names:
+            return self.later.select_rates(name)
+        rows = None if self.select is None else self.select.filter(basis=name)
+        return None if rows is None or rows.is_empty() else SelectRates.from_frame(rows)
 
 
 class Bases(NamedTuple):
@@ -68,4 +75,11 @@ def bases_of(rows: pl.DataFrame, tables: Tables, year: int) -> Bases:
     if len(names) == 1 and rows["selection_year"].null_count() == rows.height:
         return Bases(ultimate, None)
     places = rows["mortality"].fill_null(tables.book).cast(pl.Enum(names)).to_physical().to_numpy().astype(np.int64)
-    return Bases(ultimate, places if len(ultimate) > 1 else None)
+    selected, bases = rows["selection_year"].fill_null(0).to_numpy(), list(ultimate)
+    for place, name in enumerate(names):
+        if select := tables.select_rates(name):
+            recent = np.flatnonzero((places == place) & (selected + select.period > year))
+            years, groups = np.unique(selected[recent], return_inverse=True)
+            places[recent] = len(bases) + groups
+            bases += [select.selected(ultimate[place], each) for each in years.tolist()]
+    return Bases(bases, places if len(bases) > 1 else None)

@@ -13,6 +13,8 @@ from engine.run import Run
 from engine.step import rows
 from schemas.annuities.settings import AnnuitySettings
 from schemas.annuities.tables import Annuities, born
+from schemas.mortality.published import SelectMortality
+from schemas.mortality.settings import Bases
 from schemas.mortality.tables import ProjectedMortality
 from schemas.problems import InputError, suggest
 from schemas.table import Rule
@@ -21,7 +23,7 @@ from schemas.yield_curve import YieldCurve
 from tasks.annuities.bases import Tables, bases_of, basis_names
 from tasks.annuities.curves import curve_of
 from tasks.annuities.register import HAS_SPOUSE, claims_of, described
-from tasks.mortality.naming import basis_named
+from tasks.mortality.naming import basis_named, select_of
 
 THREADS = min(pl.thread_pool_size(), 4)
 
@@ -42,6 +44,7 @@ def book_arguments(run: Run) -> Book:
     return Book(
         register=rows(Annuities),
         mortality=rows(ProjectedMortality),
+        select=rows(SelectMortality) if any(select_of(run, name) is not None for name in run.section(Bases)) else None,
         curve=rows(YieldCurve) if run.section(AnnuitySettings).discount_rate == "yield_curve" else None,
         settings=run.assumed(AnnuitySettings),
         year=run.year,

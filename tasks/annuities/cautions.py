@@ -10,7 +10,7 @@ from actuarial.survival import OLDEST_AGE
 from engine.step import Caution
 from engine.wording import some
 from schemas.annuities.tables import Annuities, born
-from tasks.annuities.book import Book
+from tasks.annuities.book import Assumptions, Book
 
 BEYOND_THE_CURVE = 0.001  # shares of the reserve that are worth a warning
 BEYOND_THE_LAST_AGE = 0.005
@@ -19,6 +19,7 @@ BEYOND_THE_LAST_AGE = 0.005
 def cautions(book: Book, valuation: Valuation) -> Iterator[str]:
     yield from _claims_cut_short(book["register"]["claim_id"], valuation)
     yield from _spouses_without_a_share(book["register"])
+    yield from _selected_in_vain(book)
     if "last_age" not in book["settings"].model_fields_set:
         yield from _beyond_the_last_age(valuation)
     if book["curve"] is not None:
@@ -47,6 +48,18 @@ def _spouses_without_a_share(register: pl.DataFrame) -> Iterator[str]:
         yield (
             f"These claims have a spouse and no spouse_share, so nothing is reserved for the spouse: {some(claims)}. "
             "Give each its share, or 0 if the spouse gets nothing."
+        )
+
+
+def _selected_in_vain(book: Book) -> Iterator[str]:
+    if "selection_year" not in book["register"].columns:
+        return
+    tables, rows = Assumptions.of(book).tables, Annuities.complete(book["register"]).drop_nulls("selection_year")
+    names = rows["mortality"].fill_null(tables.book).unique().sort()
+    if lacking := [f'"{name}"' for name in names if not tables.select_rates(name)]:
+        yield (
+            f"Claims have a selection_year, and their basis has no select rates: {some(lacking)}. They are valued on "
+            "its ordinary rates. Give it a select table, or list the column in `ignore`."
         )
 
 

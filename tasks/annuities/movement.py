@@ -14,7 +14,7 @@ from actuarial.annuities.claims import AGES, MONTHS
 from actuarial.annuities.movement import Deaths, FirstYear, after_deaths, chance_of_dying, indexed_once
 from actuarial.annuities.portfolio import Portfolio
 from actuarial.annuities.valuation import annuity_factors
-from actuarial.arrays import Floats, Ints
+from actuarial.arrays import Floats, Ints, from_grid
 from engine.step import Caution, Outcome
 from schemas.annuities.movement import ITEMS, TOTAL, AnnuityDeaths, AnnuityMovement
 from schemas.annuities.tables import born
@@ -78,15 +78,16 @@ class _Ledger:
         self.amounts[item] += np.bincount(lines, amounts, len(self.names))
 
     def frame(self) -> pl.DataFrame:
-        by_line = np.array(list(self.amounts.values())).T
-        lines = {TOTAL: by_line.sum(axis=0)}
-        for name, amounts in zip(self.names, by_line, strict=True) if self.names != [None] else ():
-            label = NO_LINE if name is None else name
-            while label in lines:
-                label += " (line)"
-            lines[label] = amounts
-        rows = [(item, line, amount + 0.0) for line in lines for item, amount in zip(ITEMS, lines[line], strict=True)]
-        return pl.DataFrame(rows, schema=AnnuityMovement.types(), orient="row")
+        by_line, labels = np.array(list(self.amounts.values())).T, [TOTAL]
+        if self.names != [None]:
+            labels += [_apart(name or NO_LINE, self.names) if name in (None, TOTAL) else name for name in self.names]
+        amounts = np.vstack([by_line.sum(axis=0), by_line])[: len(labels)] + 0.0  # so that no zero has a sign
+        return from_grid({"line": labels, "item": list(ITEMS)}, amount=amounts)
+
+
+def _apart(label: str, lines: list[str | None]) -> str:
+    """A label that none of the register's own lines has."""
+    return _apart(f"{label} (line)", lines) if label in lines else label
 
 
 class _Analysis:

@@ -7,6 +7,7 @@ import polars as pl
 from engine.run import Run
 from schemas.annuities.settings import AnnuitySettings
 from schemas.annuities.tables import Annuities, AnnuityReserves
+from schemas.mortality.published import SelectMortality
 from schemas.mortality.tables import ProjectedMortality
 from schemas.yield_curve import YieldCurve
 from tasks.annuities.book import Book
@@ -25,8 +26,9 @@ class Opening(TypedDict):
 
 def opening_arguments(run: Run) -> Opening | None:
     """None where last year has no version with annuities. No balance rests on them, so the reserve needs none."""
-    register, reserves, mortality, curve = (
-        run.carried(table, balances=False) for table in (Annuities, AnnuityReserves, ProjectedMortality, YieldCurve)
+    register, reserves, mortality, select, curve = (
+        run.carried(table, balances=False)
+        for table in (Annuities, AnnuityReserves, ProjectedMortality, SelectMortality, YieldCurve)
     )
     settings = run.carried_settings("annuities")
     if register is None or reserves is None or mortality is None or settings is None:
@@ -35,7 +37,7 @@ def opening_arguments(run: Run) -> Opening | None:
         opening_register=register,
         opening_reserves=reserves,
         opening_mortality=mortality,
-        opening_select=None,
+        opening_select=select,
         opening_curve=curve,
         opening_settings=settings,
     )

@@ -1,3 +1,5 @@
+import numpy as np
+import polars as pl
 import pytest
 from scratch import TARIFF
 
@@ -71,3 +73,21 @@ def test_a_claim_can_be_checked_by_its_factors_and_by_its_payments(project):
     assert "unused" not in rests_on
     (problem,) = project.edit("annuities.csv", "impaired", "impared").problems(2012)
     assert 'line 2, column "mortality": there is no mortality basis "impared". Did you mean "impaired"?' in problem
+
+
+def test_a_claimant_meets_select_rates_until_they_wear_off_also_in_the_movement(project, shared):
+    """Selected at 62 in 2009 on the 2001 CSO table, a man meets the rates of its row 62 from duration 4 on."""
+    project.with_case(shared, "bases/select-2012").run(2012)
+    select = project.table("select_mortality").filter(basis="insured", sex="male", year=2013)
+    ultimate = project.table("projected_mortality").filter(basis="insured", sex="male", year=2013).sort("age")["qx"]
+    q = ultimate[-56:].to_numpy().copy()
+    q[:22] = select.filter(pl.col("age") - pl.col("duration") == 61, pl.col("duration") >= 4).sort("age")["qx"]
+    reserves = dict(project.table("annuity_reserves").select("claim_id", "reserve").rows())
+    assert reserves["recent"] == pytest.approx(10_000 * np.cumprod((1 - q) / 1.04).sum())
+    assert reserves["new"] > reserves["last-select-year"] > reserves["worn-off"] == pytest.approx(reserves["never"])
+
+    project.run(2013)
+    moved = project.table("annuity_movement").filter(pl.col("amount").abs() > 1e-6)["item"]
+    assert moved.to_list() == ["opening", "interest", "expected_payments", "mortality", "closing"]
+    warnings = project.edit("vastuu.toml", 'mortality = "insured"', 'mortality = "iar"').run(2013).warnings
+    assert any('their basis has no select rates: "iar"' in warning for warning in warnings)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from engine.catalogue import Catalogue, Input, Receipt
+from engine.columns_read import left_unread, warning_of_new_columns
 from engine.run import Run
 from engine.step import Files, Part, Step
 from schemas.problems import PROJECT_FILE, InputError, Problem
@@ -86,14 +87,18 @@ def _reading(name: str, entry: Input, plan: Plan, receive: Receiver) -> Step:
     # Where a file lay changes no figure, and a reader's defaults are no assumptions; what it detects is noted.
     places = (f"inputs.{name}.path", f"inputs.{name}.database")
     options = tuple(each for each in source.assumptions if not each.default and each.key not in places)
+    arguments: dict[str, Any] = {parameter: plan.run.settings.get(key) for parameter, key in entry.settings.items()}
+    read, ignored = entry.read, getattr(source.value, "ignore", None) or ()
+    if unread := [column for column in left_unread(entry.table, plan.run.previous) if column not in ignored]:
+        read, arguments["unread_last_year"] = warning_of_new_columns(entry.table, read), " ".join(unread)
     return Step(
         f"read.{name}",
-        entry.read,
+        read,
         gives=[entry.table],
         files=Files(name, receipt.files),
         source=Assumed(source.value, options),
         year=plan.run.year,
-        **{parameter: plan.run.settings.get(key) for parameter, key in entry.settings.items()},
+        **arguments,
     )
 
 

@@ -6,13 +6,25 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from engine.catalogue import Catalogue, Input, Receipt
+from engine.columns_read import columns_of
+from engine.fingerprints import running_code
 from engine.planning import Plan, make_plan
 from engine.project_file import parse_project_file
 from engine.run import Run
-from engine.step import Carried, Part, ReceivedFile, Step
+from engine.step import Carried, Files, Part, ReceivedFile, Step
+from schemas.assumptions import Assumption
 from schemas.problems import InputError, Problem
-from warehouse.manifest import Manifest
+from schemas.settings import Assumed
+from schemas.sources import TableSource
+from warehouse.manifest import Manifest, StepRecord
 from warehouse.record import Record
+
+
+@dataclass(frozen=True)
+class _FileAsRead(ReceivedFile):
+    """A stored file, with the columns of today's table that its version did not take from it."""
+
+    unread: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -29,7 +41,8 @@ class Ingredients:
         for step in manifest.steps:
             for file in step.files:
                 data = record.read_input(file.sha256)
-                files[file.input].append(ReceivedFile(file.name, data, file.role, file.release, file.origin))
+                unread = () if manifest.code == running_code() else _unread(catalogue, file.input, step)
+                files[file.input].append(_FileAsRead(file.name, data, file.role, file.release, file.origin, unread))
         document = parse_project_file(record.read_input(manifest.project_file.sha256))
         previous = record.manifest(manifest.carried_from) if manifest.carried_from else None
         return cls(catalogue, manifest.year, document, dict(files), previous)
@@ -40,6 +53,8 @@ class Ingredients:
         plan = make_plan(self.catalogue, run, self._receive)
         if self.previous and self.previous.erased:
             plan.steps = _without_those_that_carry({part.sha256 for part in self.previous.tables if part.erased}, plan)
+        for step in plan.readers:
+            _read_as_before(step)
         if only is not None:
             needed = set(only)
             for step in reversed(plan.steps):
@@ -63,3 +78,18 @@ def _without_those_that_carry(digests: set[str], plan: Plan) -> list[Step]:
         if carried & digests or lost.intersection(plan.upstream(step)):
             lost.add(step.name)
     return [step for step in plan.steps if step.name not in lost]
+
+
+def _unread(catalogue: Catalogue, name: str, reader: StepRecord) -> tuple[str, ...]:
+    known = catalogue.inputs[name].table.types() if name in catalogue.inputs else {}
+    return tuple(column for column in known if column not in columns_of(reader))
+
+
+def _read_as_before(reader: Step) -> None:
+    """A column that has been given a meaning since the version was made stays unread, as if it were in `ignore`."""
+    (given,), source = reader.given(Files), reader.arguments["source"]
+    unread = [column for file in given.files[:1] if isinstance(file, _FileAsRead) for column in file.unread]
+    if unread and isinstance(source, Assumed) and isinstance(source.value, TableSource):
+        ignoring = source.value.model_copy(update={"ignore": [*(source.value.ignore or []), *unread]})
+        as_read = Assumption(key=f"inputs.{given.input}.unread", value=list(unread))
+        reader.arguments["source"] = Assumed(ignoring, (*source.assumptions, as_read))

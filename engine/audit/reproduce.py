@@ -6,10 +6,11 @@ from math import inf, isfinite
 import polars as pl
 
 from engine.audit.replay import Ingredients
+from engine.audit.rereading import refusal
 from engine.catalogue import Catalogue
 from engine.execution import Execution
 from engine.workspace import Workspace
-from schemas.problems import RecordError
+from schemas.problems import InputError, RecordError
 from warehouse.agreement import TOLERANCE, largest_difference
 from warehouse.manifest import Manifest
 from warehouse.record import Record
@@ -22,7 +23,10 @@ def reproduce(catalogue: Catalogue, record: Record, manifest: Manifest) -> pl.Da
     """A row for each stored part of a table. Nothing is reused, other than balances carried from the year before."""
     require_inputs(manifest, "reproduced")
     execution = Execution(Ingredients.of(catalogue, record, manifest).plan(), Workspace(record))
-    execution.perform_all()
+    try:
+        execution.perform_all()
+    except InputError as error:
+        raise refusal(manifest, error) from None
     schema = {"table": str, "step": str, "rows": int, "outcome": str, "largest_difference": float}
     return pl.DataFrame(list(outcomes(manifest, execution)), schema=schema, orient="row")
 

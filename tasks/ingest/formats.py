@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from engine.columns_read import NOT_USED
 from engine.step import ReceivedFile
 from engine.wording import some
 from schemas.problems import InputError, Problem
@@ -11,6 +12,7 @@ from tasks.ingest.cells import Cells, setting
 from tasks.ingest.decoding import head_of, is_web_page
 from tasks.ingest.delimited import read_delimited
 from tasks.ingest.headers import Headings, Row
+from tasks.ingest.no_value import NOTHING_OR_ZERO
 from tasks.ingest.parquet import PARQUET_SIGNATURE, read_parquet
 from tasks.ingest.units import unit_in, unit_named
 from tasks.ingest.workbooks import SAVE_AS_XLSX, read_workbook
@@ -46,7 +48,7 @@ def read_cells(file: ReceivedFile, headings: Headings, source: TableSource) -> t
     ]
     nameless = (cells.text.to_series(position) for position, cell in enumerate(header.cells) if not cell)
     unused += [f"column {int(text.name) + 1}, which has no header" for text in nameless if text.is_not_null().any()]
-    warnings = [f"{file.name}: these columns are not used: {some(unused, most=20)}."] if unused else []
+    warnings = [f"{file.name}: {NOT_USED}{some(unused, most=20)}."] if unused else []
     stated = {name: unit_in(header.cells[at]) for name, at in positions.items() if header.cells[at].lower() != name}
     units = {name: scale for name, scale in stated.items() if scale}
     return replace(cells.named(positions), notes=notes, units=units), warnings
@@ -55,7 +57,7 @@ def read_cells(file: ReceivedFile, headings: Headings, source: TableSource) -> t
 def _refuse_a_row_of_units(cells: Cells) -> None:
     """Told only that its cells are faulty, a user would delete it, and the units with it."""
     for *row, line in cells.text.head(1).rows():
-        filled = [cell for cell in row if cell]
+        filled = [cell for cell in row if cell and cell not in NOTHING_OR_ZERO]
         if filled and all(unit_named(cell) and not cell.isdigit() for cell in filled):
             remedy = "Move each unit into the header, in brackets after the column's name, and then delete this row."
             raise InputError(Problem(f'"{filled[-1]}" is a unit.', remedy, cells.place, line))

@@ -14,6 +14,7 @@ _FIRST_OPTIONAL = {
         f"{item}_{line}" for item in ("result", "claims", "premium", "discount", "reserve") for line in LINES
     ),
     "members": ("hire_date", "entry_date", "status", "salary", "target_pension", "funded_pension", "pension", "count"),
+    "mortality_rates": ("name", "sex", "year"),
     "plan_finances": ("contributions", "benefits_paid", "contribution_time"),
     "reference_transitions": ("name",),
     "yield_curve": (),

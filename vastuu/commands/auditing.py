@@ -122,6 +122,7 @@ def verify(
 def reproduce(version: VersionArgument, project: ProjectOption = Path(), form: FormatOption = Format.TABLE) -> None:
     """Calculate a version again from the record alone, and compare every table."""
     from engine.audit.reproduce import CLOSE, DIFFERENT, PURGED
+    from engine.audit.rereading import read_otherwise
     from engine.fingerprints import running_code
 
     tables, manifest = Project(project).reproduce(version), Record(project).manifest(version)
@@ -132,6 +133,8 @@ def reproduce(version: VersionArgument, project: ProjectOption = Path(), form: F
         remark(f"It was made with other code or libraries: Vastuu {code.label}, {libraries}.")
     different, purged = (", ".join(dict.fromkeys(tables.filter(outcome=each)["table"])) for each in (DIFFERENT, PURGED))
     if different:
+        if why := read_otherwise(manifest, set(tables.filter(outcome=DIFFERENT)["step"])):
+            remark(why)
         raise VastuuError(f"Version {version} does not reproduce. These tables differ: {different}.")
     how = f"within a relative {TOLERANCE:g}" if CLOSE in tables["outcome"] else "bit for bit"
     if purged:

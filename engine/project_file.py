@@ -99,4 +99,5 @@ def _bare(key: str) -> str:
 
 
 def _decoded(data: bytes) -> str:
-    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    return text if "\n" in text else text.replace("\r", "\n")

@@ -5,7 +5,6 @@ from copy import deepcopy
 from dataclasses import replace
 from functools import cache
 
-import numpy as np
 import pandera.polars as pa
 import polars as pl
 from pandera.errors import SchemaError, SchemaErrorReason, SchemaErrors
@@ -89,12 +88,11 @@ def cell_rules(table: type[Table], frame: pl.DataFrame) -> list[Rule]:
 
 
 def key_rules(table: type[Table], frame: pl.DataFrame) -> list[Rule]:
-    """No two rows may have the same key. Sorted hashes clear a large table ten times faster than pandera does."""
+    """No two rows may have the same key. Hashes clear a large table ten times faster than pandera does."""
     key = table.key()
     if not key:
         return []
-    hashes = np.sort(frame.select(key).hash_rows().to_numpy())
-    if (hashes[1:] != hashes[:-1]).all():
+    if frame.select(key).hash_rows().n_unique() == frame.height:
         return []
     named = pl.concat_str([pl.format(name + " {}", shown(name)) for name in key], separator=", ")
     repeated = ~pl.struct(key).is_first_distinct() & pl.all_horizontal(pl.col(key).is_not_null())

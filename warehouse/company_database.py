@@ -12,7 +12,7 @@ import polars as pl
 
 from schemas.problems import VastuuError
 from warehouse.connection import connect, text
-from warehouse.foreign_rows import plain_rows, shut_off
+from warehouse.foreign_rows import FAILURES, plain_rows, shut_off
 
 _SQLITE_READING = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE)
 _ROWS_AT_A_TIME = 100_000
@@ -55,7 +55,7 @@ def _from_duckdb(path: Path, query: str, limit: int) -> pl.DataFrame:
     with connect() as connection:
         try:
             connection.execute(f"ATTACH {text(path.resolve())} AS company (TYPE duckdb, READ_ONLY); USE company")
-        except duckdb.Error as error:
+        except FAILURES as error:
             remedy = "Close it in any program that writes to it, or give a copy."
             raise QueryError(f"it cannot be opened: {_first_line(error)}", remedy, of_query=False) from None
         connection.execute("SET threads = 1")  # so that a sum has the same bits each time
@@ -69,7 +69,7 @@ def _from_duckdb(path: Path, query: str, limit: int) -> pl.DataFrame:
             return plain_rows(relation.limit(limit), dict(enumerate(relation.columns)))
         except duckdb.PermissionException:
             raise QueryError("it reaches for something outside the database.", _ONE_SELECT) from None
-        except (duckdb.Error, UnicodeError) as error:
+        except FAILURES as error:
             raise QueryError(f"DuckDB says: {_first_line(error)}", "Correct the query, or check the file.") from None
 
 

@@ -17,6 +17,7 @@ _KEPT = {
     "double",
     *(f"{sign}{size}" for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint")),
 }
+FAILURES = (duckdb.Error, pl.exceptions.PolarsError, UnicodeError, RuntimeError)  # the last two of a name's bytes
 _NESTED = ("list", "array", "struct", "map", "union")
 
 
@@ -73,7 +74,7 @@ def parquet_file(data: bytes) -> Iterator[ParquetFile]:
         try:
             connection.execute("SET TimeZone = 'UTC'")
             yield ParquetFile(connection, path)
-        except (duckdb.Error, pl.exceptions.PolarsError, UnicodeError) as error:
+        except FAILURES as error:
             raise DamagedError from error
 
 

@@ -32,6 +32,7 @@ class Cells:
     units: Mapping[str, Scale] = field(default_factory=dict)
     titles: Sequence[str] = ()
     doubts: Mapping[str, str] = field(default_factory=dict)
+    is_plain: bool = False  # whether the text is known to be ASCII without a space, # or +
     shown_in_thousands: Collection[str] = ()
 
     def is_number(self, name: str) -> pl.Expr:

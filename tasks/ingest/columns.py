@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 
 import polars as pl
 
@@ -33,7 +33,8 @@ class Columns:
 
     def __init__(self, table: type[InputTable], cells: Cells, source: TableSource) -> None:
         self.table, self.source, self.units = table, source, units_of(table)
-        self.types = {name: table.types()[name] for name in cells.text.columns if name != LINE}
+        types = table.types()
+        self.types = {name: types[name] for name in cells.text.columns if name != LINE}
         for name in self.types:
             if table.pandera().columns[name].nullable:
                 cells = no_value.emptied(cells, name, self._words_for_no_value(name))
@@ -66,7 +67,8 @@ class Columns:
         return list(dict.fromkeys([*of_cells, *self._units_in_titles(), *of_values]))
 
     def read(self, name: str) -> Reading:
-        return with_spreadsheet_errors(self._by_type(name), self.cells, name)
+        reading = with_spreadsheet_errors(self._by_type(name), self.cells, name)
+        return reading._replace(values=reading.values.rechunk())
 
     def second_currency(self) -> Iterator[Problem]:
         """The first amount, or header, that is in another currency than those before it."""
@@ -148,16 +150,19 @@ class Columns:
         return find_date_order(self.cells, names, self.source)
 
 
+@cache
 def units_of(table: type[InputTable]) -> dict[str, Unit]:
     """The columns that a file can have, with their units."""
     return {name: table.pandera().columns[name].metadata["unit"] for name in table.types() if name != LINE}
 
 
+@cache
 def labels_of(table: type[InputTable], name: str) -> Sequence[Label]:
     """All that a column of words or flags may hold; nothing, for any other column."""
-    if table.types()[name] == pl.Boolean:
+    declared = table.pandera().columns[name]
+    if declared.dtype.type == pl.Boolean:
         return [True, False]
-    checks = table.pandera().columns[name].checks if table.types()[name] == pl.String else []
+    checks = declared.checks if declared.dtype.type == pl.String else []
     return [label for check in checks if check.name == "isin" for label in check.statistics["allowed_values"]]
 
 
@@ -197,5 +202,9 @@ def _examples(unit: Unit) -> str:
     if unit in FRACTIONS:
         return '"%", "per mille" or "bp", or "plain" for fractions'
     if unit in MONEY:
-        return '"thousands" or "millions"' + ', "a month"' * (unit == "currency a year") + f', or "plain" for {unit}'
+        return (
+            '"thousands" or "millions"'
+            + ', "a month" or "thousands a month"' * (unit == "currency a year")
+            + f', or "plain" for {unit}'
+        )
     return '"months" or "days", or "plain" for years' if "years" in unit else '"thousands" or "plain"'

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -26,9 +27,10 @@ _BLOCK = 1 << 20
 
 def read_delimited(file: ReceivedFile, headings: Headings, encoding: str | None = None) -> tuple[Row, Cells]:
     data, encoding = decoded(file, encoding)
-    limits.ROWS.hold(_count(data, "\n"), file.name)
+    limits.ROWS.hold(line_ends := _count(data, "\n"), file.name)
     lines = data[:_HEAD_BYTES].decode(errors="ignore").split("\n")[:ROWS_SEARCHED]
-    tops = {separator: list(_first_rows(lines, separator)) for separator in SEPARATORS}
+    tried = [separator for separator in SEPARATORS if separator == "," or any(separator in line for line in lines)]
+    tops = {separator: list(_first_rows(lines, separator)) for separator in tried}
     headers = {separator: headings.best(row for row, _ in top) for separator, top in tops.items()}
     separator = max(headers, key=lambda each: (headings.fit(headers[each]), len(headers[each].cells)))
     header, rows = headers[separator], [row for row, _ in tops[separator]]
@@ -36,13 +38,19 @@ def read_delimited(file: ReceivedFile, headings: Headings, encoding: str | None 
     headings.check(header, above, file.name)
 
     last_line = tops[separator][rows.index(header)][1]
-    body = data[len("\n".join(lines[:last_line]).encode()) + 1 :]
     notes = [f"Read as {encoding} text with {SEPARATORS[separator]} between the cells."]
-    if body and not body.endswith(b"\n"):
-        body += b"\n"
+    start = len("\n".join(lines[:last_line]).encode()) + 1
+    if len(data) > start and not data.endswith(b"\n"):
+        data, line_ends = data + b"\n", line_ends + 1
         notes.append("The last line has no line ending, as in a file that is typed by hand or cut short.")
-    text = _Body(body, separator, last_line + 1, file.name).cells(header)
-    return header, Cells(file.name, text, comma_separated=separator == ",", notes=notes, titles=titles(above))
+    # A first row that is dropped gives polars the width. A plain header will do, which spares copying a large file.
+    if last_line > 1 or len(data) <= start or not re.fullmatch(r'(?!x)[^"]+', lines[0]):
+        data = b"".join([_empty_row(separator, len(header.cells)), memoryview(data)[start:]])
+    body = _Body(data, separator, last_line, file.name)
+    text = body.cells(header, max(line_ends - last_line, 0) + 1)
+    return header, Cells(
+        file.name, text, comma_separated=separator == ",", notes=notes, titles=titles(above), is_plain=body.is_plain()
+    )
 
 
 def _first_rows(lines: list[str], separator: str) -> Iterator[tuple[Row, int]]:
@@ -59,8 +67,13 @@ def _count(data: bytes, letter: str) -> int:
     return sum(int(np.count_nonzero(codes[at : at + _BLOCK] == ord(letter))) for at in range(0, len(data), _BLOCK))
 
 
+def _empty_row(separator: str, width: int) -> bytes:
+    """Unlike a row that begins with "x^", it cannot be taken for the start of a packed file."""
+    return (separator * (width - 1) + "\n").encode()
+
+
 class _Body:
-    """The lines under the header. polars fills a short row with empty cells, so the cells are counted here."""
+    """The lines from the header on. polars fills a short row with empty cells, so the cells are counted here."""
 
     def __init__(self, data: bytes, separator: str, first_line: int, file: str) -> None:
         self.data, self.separator, self.first_line, self.file = data, separator, first_line, file
@@ -69,32 +82,42 @@ class _Body:
             self.data = self._quoted_again()
             self.quotes = self._find('"')
 
-    def cells(self, header: Row) -> pl.DataFrame:
-        width, lines = len(header.cells), _count(self.data, "\n")
+    def cells(self, header: Row, lines: int) -> pl.DataFrame:
+        width = len(header.cells)
         limits.hold_shape(lines, width, self.file)
         if not len(self.quotes) and _count(self.data, self.separator) == lines * (width - 1):
             try:
-                text = self._parsed(width).with_row_index(LINE, self.first_line)
-                return text.select(pl.exclude(LINE), pl.col(LINE).cast(pl.Int64))
+                text = self._parsed(self.data, width)
+                return text.with_columns((self.first_line + 1 + pl.int_range(pl.len())).alias(LINE))
             except pl.exceptions.PolarsError:
                 pass  # a long row makes up for a short one
-        rows = self._rows()
-        limits.hold_shape(lines, widest := max(width, int(rows["width"].to_numpy().max())), self.file)
-        text = self._parsed(widest)
+        rows = self._rows().slice(1)
+        limits.hold_shape(lines, widest := max(width, int(rows["width"].to_numpy().max(initial=0))), self.file)
+        body = memoryview(self.data)[self.data.index(b"\n") + 1 :]
+        text = self._parsed(
+            self.data if widest == width else b"".join([_empty_row(self.separator, widest), body]), widest
+        )
         rows = rows.with_columns(text.select(filled=pl.any_horizontal(pl.all().is_not_null())))
         is_spare_empty = all(text[name].is_null().all() for name in text.columns[width:])
         self._check_widths(rows.filter("filled"), header, is_spare_empty)
         return text.select(text.columns[:width]).with_columns(rows[LINE])
 
-    def _parsed(self, width: int) -> pl.DataFrame:
+    def _parsed(self, data: bytes, width: int) -> pl.DataFrame:
         schema = {str(position): pl.String() for position in range(width)}
-        if not self.data:
-            return pl.DataFrame(schema=schema)
-        # An empty first row gives polars the width, and keeps it from taking the first bytes for a packed file's.
-        data = (self.separator * (width - 1) + "\n").encode() + self.data
-        text = pl.read_csv(data, has_header=False, separator=self.separator, schema=schema).rechunk().slice(1)
-        may_be_padded = not self.data.isascii() or any(byte in self.data for byte in b' \t"\v\f')
-        return text.select(trimmed(pl.col(name)).alias(name) for name in schema) if may_be_padded else text
+        text = pl.read_csv(data, has_header=False, separator=self.separator, schema=schema).slice(1)
+        return text.select(trimmed(pl.col(name)).alias(name) for name in schema) if self._has(b' \t"\v\f') else text
+
+    def is_plain(self) -> bool:
+        return not self._has(b' \t"\v\f#+')
+
+    def _has(self, letters: bytes) -> bool:
+        """Whether the rows may have any of these, or anything beyond ASCII."""
+        start = self.data.index(b"\n")
+        return not self._is_ascii or any(self.data.find(letter, start) > 0 for letter in letters)
+
+    @cached_property
+    def _is_ascii(self) -> bool:
+        return self.data.isascii()
 
     def _rows(self) -> pl.DataFrame:
         """The first line and the number of cells of each row, and whether quotes have joined whole rows into it."""

@@ -21,7 +21,7 @@ OTHER_WORDS: dict[Label, str] = {
 }
 _ERROR_VALUE = r"^#([A-ZÄÖ/0_ ]+[!?]|N/A|#+)$"
 _ROUNDED = r"^\d([.,]\d+)?[eE]\+\d+$"
-_UNSEEN = "[\u00ad\u200b-\u200f\u2060\ufeff]"
+_UNSEEN = "[\u00ad\u200b\u200e\u200f\u2060\ufeff]"
 _ODD_SPACE = r"[\s&&[^ ]]"
 _EXACT_DIGITS = 15
 _CODES_SHOWN = 5
@@ -32,7 +32,11 @@ def read_labels(
 ) -> Reading:
     """The company's `codes` take the place of the usual words, so that its M need not mean male."""
     text, dtype = cells.text[name], pl.Series(known).dtype
-    if not codes and dtype == pl.String and text.is_in(known).all():
+    if (
+        not codes
+        and dtype == pl.String
+        and sum((text == label).sum() for label in known) + text.null_count() == len(text)
+    ):
         return Reading(text)
     usual = {word: label for label in known for word in OTHER_WORDS.get(label, "").split()}
     meanings = {
@@ -72,8 +76,10 @@ def read_text(cells: Cells, name: str) -> Reading:
     Every kind of space is one and the same. In a name, though not in an identifier, so is a run of them.
     """
     text = cells.text[name]
+    if cells.is_plain:
+        return Reading(text)
     is_number = cells.stored_as_number.get(name, pl.repeat(False, len(text), eager=True))
-    if not is_number.any() and not text.str.contains(r"[^!-\"$-*,-~]").any():  # a space, #, + or more than ASCII
+    if not is_number.any() and not text.str.contains(r"[^!-~]|[#+]").any():
         return Reading(text)
     spaces = _ODD_SPACE if name.endswith("_id") else r"\s+"
     seen = trimmed(pl.lit(text).str.replace_all(_UNSEEN, "").str.replace_all(spaces, " "))

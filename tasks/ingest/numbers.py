@@ -83,7 +83,10 @@ def read_numbers(
     faults += fault(name, is_dash, "may mean zero, or no value.", "Write 0 for zero. An empty cell is not zero.")
     notes = [f"Percentages in {name} are divided by 100."] if text.str.ends_with("%").any() else []
     if dtype.is_float():
-        remedy = f"Write it in full, like 1234{decimal.mark or '.'}56. Its unit is: {unit}."
+        example = ("0.035" if unit in FRACTIONS else "1234.56").replace(".", decimal.mark or ".")
+        remedy = f"Write it like {example}, " + (
+            f"in full. Its unit is: {unit}." if factor == 1 else "in the column's unit."
+        )
         return Reading(values, [*faults, *fault(name, unread, "is not a number.", remedy)], notes)
     is_broken = ((values != values.round()) | (values.abs() > _LARGEST_WHOLE)).fill_null(False)
     faults += fault(name, is_broken, "is not a whole number.", f"Give a whole number, whose unit is: {unit}.")

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,9 +10,10 @@ from schemas.validation import FRACTIONS
 from tasks.ingest.currencies import CURRENCY
 
 DURATIONS = ("years", "person-years")
+MEASURES = (*MONEY, *FRACTIONS, *DURATIONS, "count", "number")
 DAYS_A_YEAR = Fraction(1461, 4)
 _PER = r"(?:/ ?|(?:per|a|an|pro|par|im|i|pr\.?) )"
-_MONTH = r"months?|mths?|mo|kk|mån(?:ad|ed)?|monat|mois|maand"
+_MONTH = r"months?|mths?|mo|mn?d|kk|mån(?:ad|ed)?|monat|mois|maand"
 _POWER = r"1(?:[ ,.']?000){1,3}|10[ ,.']?000|100[ ,.']?000|10\^[2-9]|1e[2-9]"
 
 
@@ -28,8 +28,9 @@ class _Word(NamedTuple):
     size: Fraction | int | None  # None: the number that is written
 
 
-def _beside_a_currency(letters: str) -> str:
-    return rf"(?:{letters})\.? ?(?:{CURRENCY}|e)|(?:{CURRENCY}) ?'?(?:{letters})"
+def _with_a_currency(before: str, after: str) -> str:
+    """A letter is a multiple only beside a currency: k€, TEUR, £m."""
+    return rf"(?:{before})\.? ?(?:{CURRENCY})|(?:{CURRENCY}) ?'?(?:{after})"
 
 
 _WORDS = {
@@ -42,9 +43,13 @@ _WORDS = {
     rf"{_PER}(?:{_MONTH})|p\.m\.|pcm|kuukaudessa": _Word("period", 12),
     rf"{_PER}(?:quarter|qtr|kvartal|quartal|trimestre)": _Word("period", 4),
     rf"{_PER}(?:year|yr|annum|v|vuosi|år|jahr|an|jaar)|p\.? ?a\.?|vuodessa|annual|yearly": _Word("period", 1),
-    _beside_a_currency("mrd|md|bn?") + r"|billions?|bn|mrd|miljard(?:ia|er)|milliard(?:s|en)": _Word("multiple", 10**9),
-    _beside_a_currency("mm?") + r"|million(?:s|en|er)?|miljo(?:onaa|ner|en)|milj|mio|ml?n": _Word("multiple", 10**6),
-    _beside_a_currency("[kt]")
+    _with_a_currency("mrd|md|bn?", "bn?") + r"|billions?|bn|mrd|miljard(?:ia|er)|milliard(?:s|en)": _Word(
+        "multiple", 10**9
+    ),
+    _with_a_currency("mm?", "mm?") + r"|million(?:s|en|er)?|miljo(?:onaa|ner|en)|milj|mio|ml?n": _Word(
+        "multiple", 10**6
+    ),
+    _with_a_currency("[kt]", "k")
     + r"|thousands?|thous|tuhat(?:ta)?|tuhansi(?:a|na)|tuh|tusen(?:tal)?|tausend|tsd|milliers|duizend"
     + r"|(?<![\d,.])(?<!\d )'?000'?s?": _Word("multiple", 1000),
     r"(?:euro ?)?cents?|sentti[äe]?(?:inä)?|snt|pence|öre|øre|rappen": _Word("multiple", Fraction(1, 100)),
@@ -57,7 +62,7 @@ _WORDS = {
     r"(?:person[ -])?days|pv|päivää|dagar|tagen?": _Word("duration", DAYS_A_YEAR),
     r"plain|fractions?|decimal": _Word("plain", 1),
     rf"(?<!12 )(?<!12)(?<!12-)(?:{_MONTH})|(?:monthl|kuukausi|månads|måned|monat|mensu|maand|week|viikko|quarterl)\w+"
-    + rf"|{_PER}(?:m|week|wk|vko|day|pv|hour|h)|(?<=[(\[])(?:k|t|mm?)(?=[)\]])|k$": _Word("doubt", 1),
+    + rf"|{_PER}(?:m|fortnight|week|wk|vko|day|pv|hour|h)|(?<=[(\[])(?:[ktm]e?|mm)(?=[)\]])|k$": _Word("doubt", 1),
 }
 _MEANINGS = list(_WORDS.values())
 # A word of a unit is not part of a longer word, nor a number of a longer number. An x may stand for times.
@@ -91,9 +96,6 @@ class Scale(NamedTuple):
         return unit in MEASURES and not is_foreign and self.factor(unit) is not None
 
 
-MEASURES = (*MONEY, *FRACTIONS, *DURATIONS, "count", "number")
-
-
 def split_unit(header: str) -> tuple[str, Scale | None]:
     """A header without the unit at its end or its start, and that unit.
 
@@ -102,7 +104,8 @@ def split_unit(header: str) -> tuple[str, Scale | None]:
     """
     text = _tidied(header)
     found = [match for match in _ANY_WORD.finditer(text) if _word(match).kind != "doubt"]
-    start, end, taken = 0, len(text), []
+    start, end = 0, len(text)
+    taken: list[re.Match[str]] = []
     while found and _FILLER.fullmatch(text, found[-1].end(), end):
         taken.insert(0, found.pop())
         end = taken[0].start()
@@ -142,17 +145,14 @@ def _word(match: re.Match[str]) -> _Word:
         return word
     exponent = re.search(r"(?:\^|1e)(\d)", match[0], re.IGNORECASE)
     size = 10 ** (int(exponent[1]) if exponent else match[0].count("0"))
-    return _Word("power" if match[0].startswith("/") else word.kind, size)
+    is_marked = re.search(rf"[(\[*/]|\bx|\bin\b|{CURRENCY}", match.string, re.IGNORECASE)
+    is_power = word.kind == "power" or match[0].startswith("/")
+    return _Word("power" if is_power and is_marked else "share", size)  # so "account 1000" is in doubt as an amount
 
 
 def _scale(found: list[re.Match[str]]) -> Scale:
-    return Scale(" ".join(match[0] for match in found), frozenset(map(_word, found)), next(_currencies(found), None))
-
-
-def _currencies(found: list[re.Match[str]]) -> Iterator[str]:
-    for match in found:
-        if _word(match).kind == "currency":
-            yield match[0]
+    currency = next((match[0] for match in found if _word(match).kind == "currency"), None)
+    return Scale(" ".join(match[0] for match in found), frozenset(map(_word, found)), currency)
 
 
 def _factor(word: _Word, unit: Unit) -> Fraction | None:

@@ -2,12 +2,14 @@
 
 import io
 import zipfile
+from unittest.mock import patch
 
 import polars as pl
 import pytest
 
 from schemas.transitions.tables import Experience
 from tasks.ingest import limits
+from tasks.ingest.headers import Headings
 
 HEADER = "claim_id,sex,birth_year,amount,amount_after_step\n"
 ROW = "A,male,1950,1,2\n"
@@ -122,3 +124,13 @@ def test_a_zip_that_would_unpack_beyond_the_limit_or_its_own_word_is_refused(rea
     assert "bytes when unpacked, and the limit is" in read.refusal(with_declared_size(archive, 4_000_000_000))
     assert "damaged" in read.refusal(with_declared_size(archive, 10))
     assert "packed in an unusual way" in read.refusal(zipped({"xl/workbook.xml": ""}, zipfile.ZIP_BZIP2))
+
+
+def test_the_header_is_matched_a_few_times_however_many_columns_are_unread(read):
+    def matchings(count):
+        contents = HEADER.strip() + "".join(f",other {at}" for at in range(count)) + "\n" + ROW.strip() + ",x" * count
+        with patch.object(Headings, "positions", autospec=True, side_effect=Headings.positions) as positions:
+            assert read(contents + "\n").height == 1
+        return positions.call_count
+
+    assert matchings(500) == matchings(5)

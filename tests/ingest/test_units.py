@@ -8,8 +8,8 @@ from tasks.ingest.units import split_unit, unit_in
 CLAIM = "claim_id;sex;birth_year;{}\nA;F;1950;{}\n"
 AMOUNTS = {
     1: "amount (EUR)|amount €|amount ($)|amount p.a.|amount (EUR/year)|Eläke 2000|salary 100 %|pay, last 12 months"
-    "|Eläke (brutto)|12-month pension|amount 31.12.2024|Markt|Betrag (T1000X)",
-    12: "amount (€/kk)|amount per month|Rente (EUR/Monat)|amount_per_month|belopp kr/mån",
+    "|Eläke (brutto)|12-month pension|amount 31.12.2024|Markt|pension to be paid|reserve EUR t-1|Betrag (T1000X)",
+    12: "amount (€/kk)|amount per month|Rente (EUR/Monat)|amount_per_month|belopp kr/mån|kr./md.",
     1000: "amount (1000 EUR)|amount (1 000 €)|amount, k€|amount_kEUR|Betrag in TEUR|amount £'000|amount ($000s)"
     "|amount (thousands)|Eläke, tuhatta euroa|belopp (tkr)|bedrag (x € 1.000)|amount x1000|Eläke, t€, 2024",
     10**6: "amount (MEUR)|amount, milj. €|amount (£m)|Betrag Mio. EUR|amount in millions|amount (10^6)",
@@ -49,11 +49,14 @@ def test_the_plain_column_is_read_where_there_is_one_beside_another(read):
     assert read(CLAIM.format("amount (1000 EUR);amount", "9;9400"))["amount"][0] == 9400
 
 
-@pytest.mark.parametrize("header", ["monthly_pension", "Kuukausieläke", "amount (k)", "amount (%)", "EUR/week", "€/m"])
+@pytest.mark.parametrize(
+    "header", ["monthly_pension", "Kuukausieläke", "amount (k)", "amount (%)", "EUR/week", "€/m", "account 1000"]
+)
 def test_a_doubtful_unit_is_asked_about(read, header):
     contents, columns = CLAIM.format(header, 900), {"amount": header}
     assert 'units = { amount = "..." }' in read.refusal(contents, columns=columns)
     assert read(contents, columns=columns, units={"amount": "a month"})["amount"][0] == 10_800
+    assert read(contents, columns=columns, units={"amount": "thousands a month"})["amount"][0] == 10_800_000
     assert read(contents, columns=columns, units={"amount": "plain"})["amount"][0] == 900
 
 

@@ -1,6 +1,7 @@
 from datetime import date
 
 import pytest
+from samples import SHEET
 
 from engine.step import ReceivedFile
 from schemas.problems import InputError
@@ -9,17 +10,6 @@ from tasks.ingest.yield_curve import read_yield_curve
 
 WORKBOOK, RESAVED = "EIOPA_RFR_20251231_Term_Structures.xlsx", "2022-12_Curves_no_VA.csv"
 PLAIN = "maturity,rate\n1,0.01\n2,0.02\n3,0.03\n"
-# Made-up rates, laid out as Finnish Excel saves one of EIOPA's sheets.
-SHEET = """\
-;;;
-;Main menu;Euro;Austria
-;;EUR_31_12_2024_SWP_LLP_20_EXT_40_UFR_3.30;AT_31_12_2024_SWP_LLP_20_EXT_40_UFR_3.30
-;LLP;20;20
-;alpha;0,1;0,1
-;VA;23;21
-;1;2,500 %;-0,125 %
-;2;2,750 %;0,000 %
-"""
 
 
 def read(text, name="curve-2024.csv", year=2024, **settings):

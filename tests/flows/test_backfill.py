@@ -83,7 +83,9 @@ def test_each_year_has_its_own_inputs_and_assumptions_and_the_bits_of_a_single_r
     assert result.years["version"].to_list() == [twin.run(year).version for year in years]
     for query in ("FROM step_tables", "FROM steps", "FROM key_figures"):
         assert project.api.sql(query).equals(twin.api.sql(query))
-    rates = project.api.sql("SELECT value FROM assumptions WHERE key = 'annuities.discount_rate' ORDER BY version")
+    rates = project.api.sql(
+        "SELECT DISTINCT version, value FROM assumptions WHERE key = 'annuities.discount_rate' ORDER BY 1"
+    )
     assert rates["value"].to_list() == ["0.04", "0.02", "0.02"]
     assert (result.errors, result.warnings) == ({}, [])
 
@@ -140,9 +142,10 @@ def test_one_register_for_every_year_is_warned_of_once(project):
     assert warning.startswith('2011-2012: The input "annuities" is the same file as the year before.')
 
 
-def test_a_year_that_carries_waits_for_the_one_before_and_others_do_not(project, savings):
+def test_a_year_that_needs_the_one_before_waits_for_it_and_others_do_not(project, savings):
     assert list(Backfill(savings({2010: 1}).folder, range(2010, 2014)).ready()) == [2010]
-    assert list(Backfill(with_registers(project, []).folder, range(2010, 2014)).ready()) == [2010, 2011, 2012, 2013]
+    assert list(Backfill(with_registers(project, []).folder, range(2010, 2014)).ready()) == [2010]
+    assert list(Backfill(project.settings(TARIFF).folder, range(2010, 2014)).ready()) == [2010, 2011, 2012, 2013]
 
 
 def test_years_that_carry_from_a_failed_one_are_skipped_even_if_it_has_an_older_version(project, savings):

@@ -26,7 +26,7 @@ def test_csv_and_json_are_alone_on_standard_output_and_at_full_precision(project
     reserves = project.table("annuity_reserves")["reserve"].to_list()
     words = ("show", "annuity_reserves", "--year", 2012, "--project", project.folder, "--format")
     assert [row["reserve"] for row in json.loads(vastuu(*words, "json").out)] == reserves
-    assert [float(line.split(",")[-1]) for line in vastuu(*words, "csv").out.splitlines()[1:]] == reserves
+    assert [float(row["reserve"]) for row in csv.DictReader(vastuu(*words, "csv").out.splitlines())] == reserves
 
 
 def test_the_users_text_is_shown_as_it_is(project, vastuu):
@@ -46,7 +46,7 @@ def test_the_users_text_is_shown_as_it_is(project, vastuu):
         (["report", "--year", 2013], 1, "The versions are: 2012.1."),
         (["run", "--year", 1950], 1, "is after the valuation year 1950"),
         (["show", "key_figures"], 2, "either --year or --version"),
-        (["run"], 2, "--year"),
+        (["check"], 2, "--year"),
     ],
 )
 def test_a_mistake_gets_a_message_and_its_exit_status(project, vastuu, words, status, told):
@@ -66,7 +66,7 @@ def test_the_template_runs_once_it_is_filled_in_and_is_never_written_over(tmp_pa
     empty = vastuu("check", "--year", 2024, "--project", tmp_path)
     assert "there are no HMD files here" in empty.err
     assert "inputs/annuities.csv: there are no rows" in empty.err
-    project = Scratch(tmp_path).with_made_up_hmd().write("inputs/annuities.csv", claims(2024))
+    project = Scratch(tmp_path).with_made_up_hmd().write("inputs/annuities.csv", claims(2024).drop("mortality"))
     assert project.run(2024).version == "2024.1"
     assert vastuu("init", tmp_path).status == vastuu("demo", tmp_path).status == 1
     assert not project.run(2024).new

@@ -45,10 +45,10 @@ def find_date_order(cells: Cells, names: Sequence[str], source: TableSource) -> 
     if source.date_order:
         return DateOrder(source.date_order == "day-first", "as the setting says")
     for name in names:
-        rows = cells.text.filter(pl.col(name).str.contains(r"^\d\d?[-/]"))
+        rows = cells.text.select(LINE, name).filter(pl.col(name).str.contains(r"^\d\d?[-/]"))
         if rows.is_empty():
             continue
-        rows = rows.select(LINE, name, without_time(pl.col(name)).str.extract_groups(_YEAR_LAST).struct.unnest())
+        rows = rows.with_columns(without_time(pl.col(name)).str.extract_groups(_YEAR_LAST).struct.unnest())
         day_first, month_first = (pl.col(part).cast(pl.Int64, strict=False) > 12 for part in ("first", "second"))
         telling = rows.filter(day_first != month_first, pl.col("year").str.len_chars() == 4)
         for line, is_day_first in telling.select(LINE, day_first).head(1).rows():

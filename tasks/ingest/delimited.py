@@ -49,7 +49,7 @@ def read_delimited(file: ReceivedFile, headings: Headings, encoding: str | None 
     body = _Body(data, separator, last_line, file.name)
     text = body.cells(header, max(line_ends - last_line, 0) + 1)
     return header, Cells(
-        file.name, text, comma_separated=separator == ",", notes=notes, titles=titles(above), is_plain=body.is_plain()
+        file.name, text, comma_separated=separator == ",", notes=notes, titles=titles(above), is_plain=body.is_plain
     )
 
 
@@ -105,19 +105,13 @@ class _Body:
     def _parsed(self, data: bytes, width: int) -> pl.DataFrame:
         schema = {str(position): pl.String() for position in range(width)}
         text = pl.read_csv(data, has_header=False, separator=self.separator, schema=schema).slice(1)
-        return text.select(trimmed(pl.col(name)).alias(name) for name in schema) if self._has(b' \t"\v\f') else text
-
-    def is_plain(self) -> bool:
-        return not self._has(b' \t"\v\f#+')
-
-    def _has(self, letters: bytes) -> bool:
-        """Whether the rows may have any of these, or anything beyond ASCII."""
-        start = self.data.index(b"\n")
-        return not self._is_ascii or any(self.data.find(letter, start) > 0 for letter in letters)
+        return text if self.is_plain else text.select(trimmed(pl.col(name)).alias(name) for name in schema)
 
     @cached_property
-    def _is_ascii(self) -> bool:
-        return self.data.isascii()
+    def is_plain(self) -> bool:
+        """Whether no cell can need trimming, or be a spreadsheet's error or rounded number."""
+        start = self.data.index(b"\n")
+        return self.data.isascii() and all(self.data.find(letter, start) < 0 for letter in b' \t"\v\f#+')
 
     def _rows(self) -> pl.DataFrame:
         """The first line and the number of cells of each row, and whether quotes have joined whole rows into it."""

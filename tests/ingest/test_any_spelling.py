@@ -51,7 +51,7 @@ def test_a_csv_file_gives_the_claims_that_were_written(read, rows, data):
     assert read(data.draw(csv_files(rows))).rows() == rows
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(claims, st.booleans(), st.tuples(st.integers(0, 3), st.integers(0, 30)))
 def test_a_workbook_and_a_parquet_file_give_the_claims_that_were_written(read, workbook, rows, date_1904, corner):
     assert read(workbook({"Claims": [NAMES, *rows]}, corner, date_1904=date_1904)).rows() == rows

@@ -8,6 +8,7 @@ reads, validates and stores, is timed for information; the limit on memory is fo
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +45,7 @@ amortisation_years = 20
 """
 
 
-def write_project(folder: Path, members: int) -> Path:
+def made_up_members(members: int) -> pl.DataFrame:
     random, today = np.random.default_rng(1), np.datetime64(f"{YEAR}-12-31")
     status = random.choice(["active", "deferred", "retired"], members, p=[0.8, 0.05, 0.15])
     age = np.where(status == "retired", random.uniform(62, 100, members), random.uniform(19, 67, members))
@@ -58,16 +59,21 @@ def write_project(folder: Path, members: int) -> Path:
         "salary": np.where(status == "active", random.lognormal(10.7, 0.3, members).round(), np.nan),
         "pension": np.where(status == "active", np.nan, random.lognormal(9.5, 0.4, members).round()),
     }
+    return pl.DataFrame(register).fill_nan(None)
+
+
+def write_project(folder: Path, project: str, inputs: dict[str, pl.DataFrame]) -> Path:
     folder.mkdir()
-    pl.DataFrame(register).fill_nan(None).write_csv(folder / "members.csv")
-    (folder / "vastuu.toml").write_text(PROJECT)
+    for name, table in inputs.items():
+        table.write_csv(folder / name)
+    (folder / "vastuu.toml").write_text(project)
     return folder
 
 
-def valuing_time(folder: Path) -> float:
+def valuing_time(folder: Path, repeats: int) -> float:
     execution = Closing(catalogue(), folder, YEAR).calculate()
     steps = [(step, execution.arguments_of(step)) for step in execution.plan.steps if step.name.startswith("plan.")]
-    return seconds(lambda: [step.function(**arguments) for step, arguments in steps])
+    return seconds(lambda: [step.function(**arguments) for step, arguments in steps], repeats)
 
 
 def close_in_a_new_process(folder: Path) -> None:
@@ -75,20 +81,28 @@ def close_in_a_new_process(folder: Path) -> None:
     subprocess.run([sys.executable, "-c", code, folder], check=True)
 
 
-def main() -> None:
+def measured(
+    project: str,
+    inputs: Callable[[int], dict[str, pl.DataFrame]],
+    times_reading: float,
+    gigabytes: float,
+    repeats: int = 3,
+) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        large, small = (write_project(Path(scratch, str(size)), size) for size in (MEMBERS, MEMBERS // 10))
-        fresh = write_project(Path(scratch, "whole"), MEMBERS)
+        large, small, fresh = (
+            write_project(Path(scratch, name), project, inputs(size))
+            for name, size in (("large", MEMBERS), ("small", MEMBERS // 10), ("whole", MEMBERS))
+        )
         closing = seconds(lambda: close_in_a_new_process(fresh), repeats=1)
         reading = seconds(lambda: pl.read_csv(large / "members.csv"))
-        valuing, a_tenth = valuing_time(large), valuing_time(small)
+        valuing, a_tenth = valuing_time(large, repeats), valuing_time(small, repeats)
     print(f"reading {reading:.3f} s, valuing {valuing:.2f} s, the whole closing with Python's start {closing:.1f} s")
     targets = Targets()
-    targets.at_most("valuing a million members, over reading their CSV", valuing / reading, 40)
-    targets.at_most("peak memory of the whole closing, GB", peak_gigabytes(of_children=True), 2)
+    targets.at_most("valuing a million members, over reading their CSV", valuing / reading, times_reading)
+    targets.at_most("peak memory of the whole closing, GB", peak_gigabytes(of_children=True), gigabytes)
     targets.at_most("ten times the members, over the time for a tenth", valuing / a_tenth, 12)
     targets.finish()
 
 
 if __name__ == "__main__":
-    main()
+    measured(PROJECT, lambda members: {"members.csv": made_up_members(members)}, times_reading=40, gigabytes=2)

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from schemas.problems import InputError, Problem
-from schemas.table import OLDEST_AGE, InputTable, Rule, column, sex_column
+from schemas.table import OLDEST_AGE, SEXES, InputTable, Rule, column, sex_column
 from schemas.validation import broken_rules, shown
 
-IN_PAYMENT = ("retired",)
+IN_PAYMENT = ("retired", "disabled", "survivor")
 STATUSES = ("active", "deferred", *IN_PAYMENT)
 ENDED = ("left", "dead")
+LATEST_RETIREMENT = 100
 
 
 class Need(NamedTuple):
@@ -33,8 +34,9 @@ class Members(InputTable):
     hire_date: date | None = column("Date from which service counts", "date", nullable=True)
     entry_date: date | None = column("Date of joining the plan or fund; by default `hire_date`", "date", nullable=True)
     status: str | None = column(
-        "`active` (the default without this column), `deferred` or `retired`. Rows that are `left` without rights or "
-        "`dead` are not valued: they tell the reconciliation of members why someone is gone",
+        "`active` (the default without this column), `deferred`, or in payment: `retired`, `disabled` or `survivor`. "
+        "Rows that are `left` without rights or `dead` are not valued: "
+        "they tell the reconciliation of members why someone is gone",
         "text",
         isin=STATUSES + ENDED,
     )
@@ -48,7 +50,38 @@ class Members(InputTable):
     pension: float | None = column(
         "Pension in payment, or a deferred member's pension from retirement age", "currency a year", ge=0, nullable=True
     )
-    count: float | None = column("Like members that the row stands for; 1 without this column", "count", gt=0)
+    count: float | None = column("Like members that the row stands for; by default 1", "count", gt=0, nullable=True)
+    group: str | None = column(
+        "Name of a `[plan.groups]` section; empty for the plan's own terms", "text", nullable=True
+    )
+    retirement_age: float | None = column(
+        "The member's own retirement age in the plan", "years", ge=1, le=LATEST_RETIREMENT, nullable=True
+    )
+    retirement_date: date | None = column("The same as a date", "date", nullable=True)
+    accrued_pension: float | None = column(
+        "Pension that an active member has earned so far; under final salary, on `salary`",
+        "currency a year",
+        ge=0,
+        nullable=True,
+    )
+    spouse_sex: str | None = column("Sex of a living spouse", "text", isin=SEXES, nullable=True)
+    spouse_birth_date: date | None = column("The spouse's date of birth", "date", nullable=True)
+    spouse_birth_year: int | None = column(
+        "The spouse's year of birth, taken at mid-year", "calendar year", nullable=True
+    )
+    spouse_share: float | None = column(
+        "Share of the member's pension that goes on to a spouse; the plan's where empty",
+        "fraction",
+        ge=0,
+        le=1,
+        nullable=True,
+    )
+    event: str | None = column(
+        "In that year's register only: `curtailment` of the service, or `settlement` of the rights",
+        "text",
+        isin=("curtailment", "settlement"),
+        nullable=True,
+    )
 
     class Config:
         name = "members"
@@ -68,6 +101,7 @@ class Members(InputTable):
         age = year - born.dt.year()
         too_old = (age > OLDEST_AGE) & ~pl.col("status").is_in(ENDED).fill_null(False)
         yield Rule("birth_date", too_old, pl.format("{} makes the member {} years old.", born, age), "Correct it.")
+        yield from (rule for rule in (*_spouse_rules(year), *_term_rules()) if rule.column in present)
 
     @classmethod
     def filled(cls, register: pl.DataFrame) -> pl.DataFrame:
@@ -96,3 +130,31 @@ class Members(InputTable):
             return []
         missing = f"the column is missing, and {need.by} needs it."
         return [Problem(missing, f"Add it{either} to the header.", cls.table_name(), column=need.column)]
+
+
+def _spouse_rules(year: int) -> Iterator[Rule]:
+    dated, sex = pl.col("spouse_birth_date").dt.year(), pl.col("spouse_sex")
+    undated = sex.is_not_null() & pl.coalesce("spouse_birth_year", dated).is_null()
+    message = pl.lit("the spouse has no spouse_birth_date or spouse_birth_year.")
+    yield Rule("spouse_sex", undated, message, "Give one or, if there is no spouse, empty this cell.")
+    for name, born in (("spouse_birth_year", pl.col("spouse_birth_year")), ("spouse_birth_date", dated)):
+        yield Rule(name, born.is_not_null() & sex.is_null(), pl.lit("the spouse has no spouse_sex."), "Give it.")
+        message = pl.format("{} makes the spouse {} years old.", shown(name), year - born)
+        yield Rule(name, ~(year - born).is_between(0, OLDEST_AGE), message, "Correct it.")
+    message = pl.format("{} is not the year of the spouse_birth_date.", "spouse_birth_year")
+    yield Rule("spouse_birth_year", pl.col("spouse_birth_year") != dated, message, "Correct one of the two.")
+
+
+def _term_rules() -> Iterator[Rule]:
+    status, event = pl.col("status").fill_null("active"), pl.col("event")
+    age, waits = (pl.col("retirement_date") - pl.col("birth_date")).dt.total_days() / 365.25, status.is_in(STATUSES[:2])
+    message = pl.format("{} is at the age of {}.", shown("retirement_date"), age.floor().cast(pl.Int64))
+    yield Rule("retirement_date", waits & ~age.is_between(1, LATEST_RETIREMENT), message, "Correct it, or empty it.")
+    message = pl.format("{} is not at the retirement_age, {}.", shown("retirement_date"), "retirement_age")
+    yield Rule(
+        "retirement_date", waits & ((age - pl.col("retirement_age")).abs() >= 1), message, "Keep one of the two."
+    )
+    message = pl.format("the member of a {} cannot be {}.", event, status)
+    yield Rule("event", (event == "settlement") & (status != "left"), message, 'Give the status "left".')
+    remedy = "Give the status that the member had when service had ended."
+    yield Rule("event", (event == "curtailment") & status.is_in(["active", "dead", "survivor"]), message, remedy)

@@ -10,8 +10,9 @@ import polars as pl
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from actuarial.plan.basis import AGES, Basis, Benefit, Demography, Economy
+from actuarial.plan.basis import Basis, Demography, Economy, Lives, Rates, Rises, Terms
 from actuarial.plan.census import Census
+from actuarial.plan.lives import AGES, Life
 from actuarial.plan.valuation import Valuation
 
 YEAR = 2024
@@ -149,20 +150,21 @@ class Plan:
 
     def valuation(self, people):
         """Vastuu's valuation of the same plan and people."""
-        force = [self.a / B * np.exp(B * (AGES + SHIFT[sex])) * math.expm1(B) for sex in ("female", "male")]
-        deaths = np.where(AGES < 120, -np.expm1(-np.array(force)), 1)[:, None, :]
         exits = np.tile(np.where(AGES < EXIT_AGE, self.exits, self.exits / 2), (2, 1))
         on_salary, by_service = not self.formula.startswith("flat"), "accrual" in self.formula
         scale = tuple(self.scale ** (np.clip(AGES - 20, 0, 30) / 30))
         basis = Basis(
-            Benefit(self.r, self.amount, on_salary, by_service, self.cap, self.vesting, self.lump_sum),
-            Economy(self.i, self.g, scale, self.indexation, self.deferred_indexation),
-            Demography(deaths, exits, YEAR),
+            {"all": Terms(self.r, self.amount, on_salary, by_service, False, self.cap, self.vesting, self.lump_sum)},
+            Economy(self.i, self.g, {"all": Rises(self.indexation, self.deferred_indexation)}, scale),
+            Demography(Lives(*[_life(self.a)] * 4), {"all": Rates(exits, 0 * exits)}),
         )
-        sex, status = (np.array([getattr(each, name) for each in people]) for name in ("sex", "status"))
-        names = ("age", "service", "service", "salary", "pension", "count")
-        age, *rest = (np.array([float(getattr(each, name)) for each in people]) for name in names)
-        return Valuation(Census(YEAR, (sex == "male") * 1, age, status == "active", status == "retired", *rest), basis)
+        names = ("age", "service", "salary", "pension", "count")
+        columns = {name: np.array([float(getattr(each, name)) for each in people]) for name in names}
+        sex = np.array([each.sex == "male" for each in people]) * 1
+        status = np.array([["active", "deferred", "retired"].index(each.status) for each in people])
+        return Valuation(
+            Census.of(YEAR, ("all",), sex=sex, status=status, membership=columns["service"], **columns), basis
+        )
 
     def toml(self, first_year=YEAR):
         optional = {"vesting_years": self.vesting, "max_service_years": self.cap}
@@ -188,6 +190,12 @@ exits = {{ rates = {{ 0 = {self.exits}, {EXIT_AGE} = {self.exits / 2} }} }}
 amortisation_years = 20
 {"".join(f"{name} = {value}{chr(10)}" for name, value in optional.items() if value is not None)}{self.extra}
 """
+
+
+@cache
+def _life(a):
+    force = [a / B * np.exp(B * (AGES + SHIFT[sex])) * math.expm1(B) for sex in ("female", "male")]
+    return Life(np.where(AGES < 120, -np.expm1(-np.array(force)), 1)[:, None, :], YEAR)
 
 
 @cache

@@ -1,47 +1,40 @@
-"""A census a year on, with every assumption met."""
+"""The same members a year on."""
 
-from dataclasses import fields
+from dataclasses import replace
 
 import numpy as np
 
 from actuarial.arrays import Ints
-from actuarial.interest import discount
-from actuarial.plan.basis import AGES
+from actuarial.plan.careers import Careers
 from actuarial.plan.census import Census
 from actuarial.plan.valuation import Valuation
 
+AGEING = (Careers.staying, Careers.spouses_surviving, Careers.accrued_a_year_on)
 
-def expected_census(valuation: Valuation) -> tuple[Census, Ints]:
-    """The expected survivors, then a row for each cell's deferred leavers; and each row's place this year, or −1."""
-    census, (benefit, economy, demography) = valuation.census, valuation.basis
-    wait = valuation.years_to_start
-    starts, works_on = wait <= 1, valuation.working & (wait > 1)
-    staying = demography.staying(census.sex, census.age + 1) / demography.staying(census.sex, census.age)
-    alive = valuation.pensions.survives_the_year[census.cells.of_member] * (census.age < AGES[-1])
-    paid_off = starts & ~census.retired & benefit.lump_sum
-    indexed = np.where(starts, discount(economy.indexation, wait - 1), discount(economy.deferred_indexation, wait - 1))
-    survivors = Census(
+
+def aged(valuation: Valuation) -> Census:
+    """Each with the same status, and with salary or pension risen as expected."""
+    census, economy = valuation.census, valuation.basis.economy
+    indexation, in_deferment, _ = np.array([economy.rises[group] for group in census.groups])[census.group].T
+    waits = np.clip(census.normal_age(valuation.basis) - census.age, 0, 1) * ~census.in_payment
+    return replace(
+        census,
         year=census.year + 1,
-        sex=census.sex,
         age=census.age + 1,
-        active=works_on,
-        retired=starts,
+        spouse_age=census.spouse_age + 1,
         service=census.service + 1,
         membership=census.membership + 1,
         salary=census.salary * economy.rise(census.age),
-        pension=valuation.projected / census.count * indexed,
-        count=census.count * alive * np.where(works_on, staying, 1) * ~paid_off,
+        pension=census.pension * (1 + in_deferment) ** waits * (1 + indexation) ** (1 - waits),
+        accrued_pension=valuation[Careers.accrued_a_year_on],
     )
 
-    cells, deferring = census.cells, valuation.of_everyone(valuation.careers.of_this_years_leavers, 0.0) * works_on
-    deferred = np.bincount(cells.of_member, deferring * indexed, len(cells.age)).astype(np.float64)
-    nobody, nothing = np.zeros(len(deferred), dtype=np.bool_), np.zeros(len(deferred))
-    count = valuation.pensions.survives_the_year * (deferred > 0)
-    leavers = Census(
-        census.year + 1, cells.sex, cells.age + 1, nobody, nobody, nothing, nothing, nothing, deferred, count
-    )
 
-    kept = np.append(survivors.count, leavers.count) > 0
-    names = [field.name for field in fields(Census) if field.name != "year"]
-    columns = {name: np.append(getattr(survivors, name), getattr(leavers, name))[kept] for name in names}
-    return Census(census.year + 1, **columns), np.append(np.arange(len(wait)), np.full(len(deferred), -1))[kept]
+def still_in_service(valuation: Valuation) -> tuple[Census, Ints]:
+    """Those who are expected to be in service a year on, and their places this year."""
+    valuation.prepare(*AGEING)
+    census, count = valuation.census, valuation.census.count * valuation[Careers.staying]
+    later = replace(
+        aged(valuation), count=count, spouse_alive=census.spouse_alive * valuation[Careers.spouses_surviving]
+    )
+    return later.among(rows := np.flatnonzero(count)), rows

@@ -1,181 +1,116 @@
-"""The rest of the working members' service: the pensions that it leads to, and the salaries that it brings.
+"""A batch of members on a basis: the value and the payments of their benefits, and the salaries still to come."""
 
-Each cell has commutation columns with an entry for each plan year, past and future, up to retirement. The last year
-may be a part of one. Leavers go at the end of a year, and keep the pension accrued by then if it has vested. They
-then die as others do, so a pension here is the one expected at retirement age by a member who lives to it.
-"""
-
+from collections import defaultdict
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from actuarial.arrays import Flags, Floats, Ints
-from actuarial.interest import discount
-from actuarial.plan.basis import Basis
-from actuarial.plan.census import Census
-from actuarial.plan.lives import Lives, tail_sums
-
-
-class Accrual(NamedTuple):
-    """The pension that is attributed to service so far, and to service up to a year from now."""
-
-    so_far: Floats
-    a_year_on: Floats
-
-
-class SalaryAnnuities(NamedTuple):
-    """Values today of salaries, each as a multiple of the rate for the coming year."""
-
-    future: Floats
-    since_entry: Floats  # past salaries too, accumulated with interest and survivorship
-    persistency: Floats  # D(x + 1)/D(x)
-
-
-class Leavers(NamedTuple):
-    """Sums over the years from one on, of the chance of leaving times the indexation from then to retirement."""
-
-    chance: Floats
-    pay: Floats  # each times the last year's salary
-    pay_and_age: Floats  # and times the age at leaving
-
-    def at(self, places: Ints) -> "Leavers":
-        return Leavers(*(sums.take(places) for sums in self))
-
-    def years_beyond(self, age: Floats) -> Floats:
-        """The sum of chance × salary × the years from `age` to leaving."""
-        return self.pay_and_age - age * self.pay
+from actuarial.arrays import Floats
+from actuarial.plan.annuities import YEARS, While
+from actuarial.plan.basis import Basis, Discount
+from actuarial.plan.batches import Batch
+from actuarial.plan.benefits import Benefit, benefits, chances
+from actuarial.plan.census import Status
+from actuarial.plan.columns import before, ratio
+from actuarial.plan.earnings import Attribution, Base, Earnings, growth
+from actuarial.plan.pensions import Pensions
 
 
 class Careers:
-    def __init__(self, census: Census, working: Flags, basis: Basis, since_entry: Floats | None = None) -> None:
-        self.benefit, self.economy, self.demography = basis
-        self.year, self.cells = census.year, census.cells.among(working)
-        self.cell, self.age, self.service = self.cells.of_member, census.age[working], census.service[working]
-        self.years_left = self.benefit.retirement_age - self.age
-        self.this_year = np.minimum(self.years_left, 1)  # the part of the coming year that is served
-        self.since_entry = self.service if since_entry is None else since_entry
+    """The basis may differ from the batch's own in its mortality and its financial assumptions."""
 
-        r, whole_age = self.benefit.retirement_age, self.cells.age.astype(np.int64)
-        youngest = int((self.age - np.maximum(self.service, self.since_entry)).min(initial=r)) - 1
-        self._ages = np.minimum((self.cells.age - whole_age)[:, None] + np.arange(youngest, r + 2), r)
-        self._staying = self.demography.staying(self.cells.sex[:, None], self._ages)
-        self._width, self._today = self._ages.shape[1], (np.arange(len(whole_age)), whole_age - youngest)
-        self._coming_year = self._today[1][self.cell]
+    def __init__(self, batch: Batch, basis: Basis) -> None:
+        self.batch, self.economy, self.pensions = batch, basis.economy, Pensions(batch, basis)
+        revalued = (self.economy.salary_growth, self.pensions.rises.revaluation) if batch.terms.career_average else None
+        self.earnings = batch.kept(("earnings", revalued), lambda: Earnings(batch, self.economy))
 
-        self._final_pay = self._pay(np.array(r - 1))
-        self._retiring = (self._staying[:, -1] * self._final_pay)[self.cell]
-        today = (self._staying[self._today] * self._pay(self.cells.age))[self.cell]
-        salary: Floats | float = 1.0
-        if self.benefit.on_salary:
-            as_agreed = self.economy.last_salary(self.age, self.years_left) * self._pay(self.age) / self._final_pay
-            salary = census.salary[working] * as_agreed
-        self._weight = self.benefit.amount * census.count[working] * salary / today
-        self._unit = self._unit_after(self.service)
+    def values(self, attribution: Attribution) -> Floats:
+        """By member: Σ amount × chance × value, over the benefits and steps."""
+        values, cell = np.zeros(len(self.batch.cell)), self.batch.cell
+        for base, worth in self._worth.items():
+            units, grown = self.earnings.units(base, attribution), worth * self._growth(base, attribution)
+            if units.shape[1] == 1:
+                values += units[:, 0] * grown.sum(axis=1)[cell]
+            else:
+                values += np.einsum("ms,ms->m", units, grown.take(cell, axis=0))
+        return values
 
-    def projected(self) -> Floats:
-        """The pension for all service, past and future."""
-        return self._unit * self._years_earning(self.service, self._leavers_from_now, from_year=0)
+    def total(self, attribution: Attribution) -> float:
+        """The sum of the values, which is quicker where several bases share the members' earnings."""
+        return float(sum((self._amounts(base, attribution) * worth).sum() for base, worth in self._worth.items()))
 
-    def projected_at_entry(self) -> Floats:
-        """The same as it was expected at entry, for each member who is still in service today."""
-        service, first_year = self.since_entry, np.floor(-self.since_entry)
-        return self._unit_after(service) * self._years_earning(service, self._vested(service, first_year), first_year)
+    def payments(self, attribution: Attribution) -> Floats:
+        """The expected payments of each coming year, and in a second row their present values."""
+        starting: dict[While, Floats] = defaultdict(lambda: np.zeros_like(self.batch.t))
+        for benefit in self._benefits:
+            for during, amounts in benefit.payments.annuities(
+                benefit.expected * self._amounts(benefit.base, attribution)
+            ):
+                starting[during] += amounts
+        by_year, indexation = np.zeros((2, YEARS)), self.pensions.rises.indexation
+        for during, amounts in starting.items():
+            by_year[0] += self.batch.annuities.payments(during, amounts, Discount(), indexation)
+            today = amounts * self.pensions.discount
+            by_year[1] += self.batch.annuities.payments(during, today, self.economy.discount, indexation)
+        return by_year
 
-    def at_first_valuation(self, years_ago: Floats) -> Accrual:
-        """The pension as it was expected whole years ago: for service until then, and for all service."""
-        leavers = self._vested(self.service, -years_ago)
-        until_then = (self._retiring + leavers.pay) * self.benefit.counted(np.maximum(self.service - years_ago, 0))
-        return Accrual(self._unit * until_then, self._unit * self._years_earning(self.service, leavers, -years_ago))
+    def salaries(self, on_salary: bool, discounted: bool = True, until: float = np.inf) -> Floats:
+        """PVFS over the coming year's rate. A step's salary counts for those in service at its start.
 
-    def on_final_salary(self, credit: str = "even") -> Accrual:
-        """The projected pension, shared between past and future service."""
-        return Accrual(*(self._accrued(self._leavers_from_now.pay, years, credit) for years in (0.0, self.this_year)))
+        Like the costs that it carries, each year's salary is discounted from the year's start.
+        """
+        batch, ends = self.batch, self.batch.step_ends
+        if batch.status != Status.ACTIVE:
+            return np.zeros(len(batch.cell))
+        starts, age = before(ends), batch.cells.age[:, None]
+        year = np.floor(starts)
+        yearly = before(chances(batch, self.pensions).in_service) * (year < until)
+        if discounted:
+            yearly *= self.economy.discount(year)
+        if on_salary:
+            yearly *= batch.kept("salaries", lambda: self.economy.salary(age + year) / self.economy.salary(age))
+        if batch.since is None:
+            return np.asarray(np.einsum("cs,cs->c", yearly, ends - starts)[batch.cell])
+        served = np.diff(np.maximum(ends.take(batch.cell, axis=0), -batch.since))
+        return np.asarray(np.einsum("ms,ms->m", yearly[:, 1:].take(batch.cell, axis=0), served))
 
-    def on_current_salary(self, credit: str = "even") -> Accrual:
-        """The same on the salary of the coming year and, a year on, of the next; in the last year, on the final one."""
-        ages = (np.minimum(self.cells.age + k, self.benefit.retirement_age - 1) for k in (0, 1))
-        today, next_year = ((self._pay(age) / self._final_pay)[self.cell] for age in ages)
-        so_far = self._accrued(self._leavers_from_now.chance * self._final_pay, 0.0, credit)
-        a_year_on = self._accrued(self._leavers_from_next_year.chance * self._final_pay, self.this_year, credit)
-        return Accrual(so_far * today, a_year_on * next_year + self.of_this_years_leavers)
+    def staying(self) -> Floats:
+        """The chance of being in service a year from now."""
+        if self.batch.status != Status.ACTIVE:
+            return np.zeros(len(self.batch.cell))
+        in_service = chances(self.batch, self.pensions).in_service
+        return np.asarray(in_service.min(axis=1, where=self.batch.t <= 1, initial=1)[self.batch.cell])
 
-    @cached_property
-    def of_this_years_leavers(self) -> Floats:
-        """The pension that is expected to be deferred at the end of the coming year."""
-        leaving = self._leavers_from_now.pay - self._leavers_from_next_year.pay
-        return self._unit * leaving * self.benefit.counted(self.service + self.this_year)
+    def spouses_surviving(self) -> Floats:
+        """The chance that the register's spouse lives for another year."""
+        if self.batch.spouses is None or not self.batch.has_own_spouse:
+            return np.ones(len(self.batch.cell))
+        living = self.pensions.lives.spouses.alive(self.batch.spouses, np.array([[0.0, 1.0]]))
+        return ratio(living[:, 1], living[:, 0])[self.batch.cell]
 
-    def salary_annuities(self, level: str, rate: float) -> SalaryAnnuities:
-        """N/D, yearly in advance, on salaries for a level share and on 1 for a level amount."""
-        alive, (cells, now) = Lives(self.cells, self.demography, self.year).alive(self._ages), self._today
-        d = alive * self._staying * discount(rate, self._ages)
-        persistency = d[cells, now + 1] / d[cells, now]
-        if level == "share":
-            d *= self.economy.salary(self._ages)
-        d /= d[cells, now, None]
-        n = tail_sums(d[:, :-1] * np.diff(self._ages))
-        since_entry = self._from(n, d, -self.since_entry)
-        return SalaryAnnuities(n[cells, now][self.cell], since_entry, persistency[self.cell])
-
-    def _years_earning(self, service: Floats, leavers: Leavers, from_year: Floats | int) -> Floats:
-        """Σ chance × last year's salary × counted service, over retirement and each year of leaving."""
-        hired, at_retirement = self.age - service, service + self.years_left
-        years = self._retiring * self.benefit.counted(at_retirement) + leavers.years_beyond(hired)
-        if (most := self.benefit.max_service_years) is None:
-            return years
-        fully_earned = self._vested(service, np.maximum(from_year, np.ceil(most - service) - 1))
-        return years - fully_earned.years_beyond(hired + most) * (at_retirement > most)
-
-    def _accrued(self, leavers: Floats, years: Floats | float, credit: str) -> Floats:
-        """The pension for service up to `years` from now. That of leavers always accrues as the plan's formula does."""
-        served = credited = self.benefit.counted(self.service + years)
-        if self.benefit.last_years_earn:
-            credited = np.maximum(self.benefit.counted(self.service + self.years_left) - self.years_left + years, 0)
-        if credit != "even":
-            full = self.benefit.counted(self.service + self.years_left)
-            growth = self.economy.salary_growth if credit == "salary" else 0.0
-            salary = self.economy._replace(salary_growth=growth).salary(self._ages)
-            sums = tail_sums(salary[:, :-1] * np.diff(self._ages))
-            hire, then, end = (self._from(sums, salary, each - self.service) for each in (0, served, full))
-            credited = full * (hire - then) / (hire - end)
-        return self._unit * (self._retiring * credited + leavers * served)
-
-    def _unit_after(self, service: Floats) -> Floats:
-        """The pension for a year of service. A target is shared among all the years that can be served."""
-        return self._weight / (1 if self.benefit.by_service else self.benefit.counted(service + self.years_left))
-
-    def _pay(self, age: Floats) -> Floats:
-        return self.economy.salary(age) if self.benefit.on_salary else np.ones_like(age, dtype=np.float64)
-
-    def _places(self, year: Floats | int) -> Ints:
-        """Where each member's entry for a plan year, counted from the coming one, lies in a flattened column."""
-        return np.asarray(self.cell * self._width + np.clip(self._coming_year + year, 0, self._width - 2), np.int64)
-
-    def _from(self, sums: Floats, yearly: Floats, time: Floats) -> Floats:
-        """Tail sums from a time within a plan year, which counts for the part of it that is left."""
-        places = self._places(np.floor(time))
-        return sums.take(places + 1) + yearly.take(places) * (self._ages.take(places + 1) - (self.age + time))
-
-    def _vested(self, service: Floats, from_year: Floats | int) -> Leavers:
-        """Those who leave from a plan year on, with enough service by its end to keep a pension."""
-        if self.benefit.vesting_years is None:
-            return Leavers(*np.zeros((3, len(service))))
-        return self._leavers.at(self._places(np.maximum(from_year, np.ceil(self.benefit.vesting_years - service) - 1)))
+    def accrued_a_year_on(self) -> Floats:
+        return self.earnings.accrued_a_year_on(self.economy)
 
     @cached_property
-    def _leavers(self) -> Leavers:
-        ends = self._ages[:, 1:]
-        chance = -np.diff(self._staying) * discount(
-            self.economy.deferred_indexation, ends - self.benefit.retirement_age
-        )
-        pay = chance * self._pay(ends - 1)
-        return Leavers(tail_sums(chance), tail_sums(pay), tail_sums(pay * ends))
+    def _benefits(self) -> list[Benefit]:
+        return benefits(self.batch, self.pensions)
 
-    @cached_property
-    def _leavers_from_now(self) -> Leavers:
-        return self._vested(self.service, from_year=0)
+    @property
+    def _worth(self) -> dict[Base, Floats]:
+        rises = self.pensions.rises
+        key = (self.pensions.lives, self.economy.discount, rises.indexation, rises.deferred_indexation)
+        return self.batch.kept(key, self._value_of_one)
 
-    @cached_property
-    def _leavers_from_next_year(self) -> Leavers:
-        return self._vested(self.service, from_year=1)
+    def _value_of_one(self) -> dict[Base, Floats]:
+        """The value today of 1 of each base at each step's end, with the chance that anything is paid on it."""
+        worth: dict[Base, Floats] = {}
+        for benefit in self._benefits:
+            worth[benefit.base] = benefit.expected * benefit.payments.value + worth.get(benefit.base, 0)
+        return worth
+
+    def _growth(self, base: Base, attribution: Attribution) -> Floats | float:
+        grown = growth(self.batch, self.economy, base, attribution)
+        return grown if attribution.until == np.inf else np.where(self.batch.t <= attribution.until, grown, 0.0)
+
+    def _amounts(self, base: Base, attribution: Attribution) -> Floats:
+        return self.earnings.by_cell(base, attribution) * self._growth(base, attribution)

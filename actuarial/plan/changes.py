@@ -24,19 +24,39 @@ class Changes(NamedTuple):
 
 
 def changes(last: Valuation, now: Valuation, last_row: Ints, measure: Callable[[Valuation], list[Floats]]) -> Changes:
-    """`measure` gives one or more values by member. `last_row` is each member's place last year, or −1."""
-    known, census = last_row >= 0, now.census
-    rises = np.where(last.census.active, last.basis.economy.rise(last.census.age), np.nan)
+    """`measure` gives one or more values by member. `last_row` is each member's place last year, or −1.
+
+    Last year's basis has the forward rates of its curve.
+    """
+    known, census = last_row >= 0, _before_the_plan_changed(last, now, last_row)
+    old = last.basis._replace(economy=last.basis.economy.a_year_on()).with_groups_of(now.basis)
+    new = now.basis.with_groups_of(last.basis)
+    rises = np.where(last.census.active, old.economy.rise(last.census.age), np.nan)
     expected = carried_over(last.census.salary * rises, last_row)
-    as_expected = replace(census, salary=np.where(np.isnan(expected), census.salary, expected))
+    as_expected = census.with_salaries(np.where(np.isnan(expected), census.salary, expected), old)
 
     def totals(members: Census, basis: Basis) -> Floats:
         """Of the known members, and of all."""
-        return np.array([(each.sum(where=known), each.sum()) for each in measure(Valuation(members, basis))]).T
+        valuation = now if members is now.census and basis == now.basis else Valuation(members, basis)
+        return np.array([(each.sum(where=known), each.sum()) for each in measure(valuation)]).T
 
-    basis = last.basis
-    levels = [totals(as_expected, basis)[0], *totals(census, basis)]
-    for part in ("demography", "economy", "benefit"):
-        earlier, basis = basis, basis._replace(**{part: getattr(now.basis, part)})
-        levels.append(levels[-1] if basis == earlier else totals(census, basis)[1])
+    levels, stage = [totals(as_expected, old)[0], *totals(census, old)], (census, old)
+    demographic = old._replace(demography=new.demography)
+    for later in ((census, demographic), (census, demographic._replace(economy=new.economy)), (now.census, now.basis)):
+        levels.append(levels[-1] if later == stage else totals(*later)[1])
+        stage = later
     return Changes(levels[0], *np.diff(levels, axis=0))
+
+
+def _before_the_plan_changed(last: Valuation, now: Valuation, last_row: Ints) -> Census:
+    """A move into a new group, or out of one that has ended, is a change of the plan. So is a new career average."""
+    census, groups = now.census, tuple(dict.fromkeys(now.census.groups + last.census.groups))
+    in_both = np.array([name in last.basis.terms and name in now.basis.terms for name in groups])
+    was = np.where(last_row < 0, census.group, np.append(last.census.places_in(groups), 0)[last_row])
+    moved = ~(in_both[was] & in_both[census.group]) & (was != census.group)
+    had_none = np.append(np.isnan(last.census.accrued_pension) & last.census.active, False)[last_row]
+    converted = had_none & census.term(now.basis, "career_average") & (moved | (was == census.group))
+    if not (moved.any() or converted.any()):
+        return census
+    accrued = np.where(converted, np.nan, census.accrued_pension)
+    return replace(census, groups=groups, group=np.where(moved, was, census.group), accrued_pension=accrued)

@@ -1,128 +1,131 @@
-"""Survival and pensions at exact ages, for every cell of a census at once.
+"""A mortality basis as the plan reads it: along each year of birth, or month by month as the annuity book does."""
 
-Those of one sex and year of birth are a cohort, and share a survival curve l from age 0. Each year of age is
-integrated once for the cohort. A member's exact age then only decides how the year's integral is split in two.
-"""
-
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import polynomial
 
-from actuarial.arrays import Flags, Floats
-from actuarial.continuous_annuity import continuous_payments
-from actuarial.interest import discount
-from actuarial.plan.basis import AGES, Basis, Demography
-from actuarial.plan.census import Cells
-from actuarial.survival import survival_to
+from actuarial.arrays import SEXES, Floats, Ints
+from actuarial.plan.columns import renumbered
+from actuarial.survival import OLDEST_AGE, Mortality, multiplied, survival_to, surviving_each_part
 
-YEARS = len(AGES) + 1
+AGES = np.arange(OLDEST_AGE + 1)
+MONTHS = 12
 
 
-class Promises(NamedTuple):
-    """By cell, the amounts that are due from retirement age (or at once, past it), and those already in payment."""
+class People(NamedTuple):
+    """Lives at their exact ages on 31 December of `year`."""
 
-    due: Floats
-    in_payment: Floats
-
-
-def tail_sums(values: Floats) -> Floats:
-    """The sum of each column and those after it, as a commutation column N is made of D. A column of zeros ends it."""
-    sums = np.zeros((len(values), values.shape[1] + 1))
-    np.cumsum(values[:, ::-1], axis=1, out=sums[:, -2::-1])
-    return sums
-
-
-def ratio(numerator: Floats, denominator: Floats) -> Floats:
-    """The quotient, and 0 where there is nothing to divide by."""
-    return np.divide(numerator, denominator, out=np.zeros(np.shape(numerator)), where=denominator != 0)
-
-
-class Lives:
-    def __init__(self, cells: Cells, demography: Demography, year: int) -> None:
-        self.age, self.whole_age = cells.age, cells.age.astype(np.int64)
-        _, first, self.cohort = np.unique(cells.sex * len(AGES) + self.whole_age, True, True)
-        self._place = np.arange(len(self.age)) - first[self.cohort]
-        self._first, self._q = first, demography.cohorts(cells.sex[first], year - self.whole_age[first])
-
-    def alive(self, ages: Floats) -> Floats:
-        """l at ages given as [cell, any]."""
-        by_cohort = np.zeros((len(self._q), self._place.max(initial=0) + 1, ages.shape[1]))
-        by_cohort[self.cohort, self._place] = np.maximum(ages, 0)
-        times = by_cohort.reshape(len(self._q), by_cohort.shape[1] * ages.shape[1])
-        return np.asarray(survival_to(self._q, times).reshape(by_cohort.shape)[self.cohort, self._place])
-
-
-class Pensions(Lives):
-    """The value and the payments of a benefit of 1. Pensions are paid, and indexed, continuously."""
-
-    def __init__(self, cells: Cells, basis: Basis, year: int) -> None:
-        super().__init__(cells, basis.demography, year)
-        self.basis = basis
-        self.starts = np.maximum(self.age, basis.benefit.retirement_age)
-        self._now, self._at_start, self._year_on = self.alive(np.column_stack([self.age, self.starts, self.age + 1])).T
-        times, amounts = continuous_payments(np.vstack([np.ones(len(AGES)), self._q]), 0.0)  # a census may be empty
-        self._times, self._amounts = times[1:], amounts[1:]
-        self._after = _shares_after(self.age - self.whole_age, nodes=times[0, 0])
+    year: int
+    sex: Ints
+    age: Floats
 
     @property
-    def survives_the_year(self) -> Floats:
-        return ratio(self._year_on, self._now)
-
-    @property
-    def outlived(self) -> Flags:
-        """Whether the basis lets nobody reach the cell's age."""
-        return np.asarray(self._now == 0)
-
-    def values(self) -> Promises:
-        """ā(x) = N̄(x)/D(x) in payment; N̄(r)/D(x), or D(r)/D(x) for a lump sum, where it is yet to start."""
-        rate, r = self.basis.economy.discount_rate, self.basis.benefit.retirement_age
-        worth = self._worth(rate)
-        n_bar = tail_sums(worth.sum(axis=2))
-        this_year = np.maximum((worth[self.cohort, self.whole_age] * self._after).sum(axis=1), 0)
-        in_payment = (this_year + n_bar[self.cohort, self.whole_age + 1]) * self._scale(rate, self.age)
-        if self.basis.benefit.lump_sum:
-            return Promises(self._lump_sum(rate), in_payment)
-        deferred = n_bar[self.cohort, r] * self._scale(rate, self.starts)
-        return Promises(np.where(self.age < r, deferred, in_payment), in_payment)
-
-    def payments(self, promises: Promises, rate: float) -> Floats:
-        """The expected payments of each coming year, discounted at `rate`."""
-        r, worth = self.basis.benefit.retirement_age, self._worth(rate)
-        in_payment = promises.in_payment * self._scale(rate, self.age)
-        if self.basis.benefit.lump_sum:
-            year = np.maximum(np.ceil(self.starts - self.age).astype(np.int64) - 1, 0)
-            return self._by_year(in_payment, worth) + np.bincount(year, promises.due * self._lump_sum(rate), YEARS)
-        due, waiting = promises.due * self._scale(rate, self.starts), self.age < r
-        from_retirement = worth * (r <= AGES)[:, None]
-        return self._by_year(in_payment + due * ~waiting, worth) + self._by_year(due * waiting, from_retirement)
-
-    def _worth(self, rate: float) -> Floats:
-        """The terms of ∫ v^y (1 + e)^y l(y) dy, as [cohort, age, node]."""
-        return self._amounts * discount((1 + rate) / (1 + self.basis.economy.indexation) - 1, self._times)
-
-    def _scale(self, rate: float, starts: Floats) -> Floats:
-        """Turns values at birth into values at the cell's age, of a pension that is 1 at the age when it starts."""
-        return ratio(discount(self.basis.economy.indexation, starts), self._now * discount(rate, self.age))
-
-    def _lump_sum(self, rate: float) -> Floats:
-        return ratio(self._at_start, self._now) * discount(rate, self.starts - self.age)
-
-    def _by_year(self, weights: Floats, worth: Floats) -> Floats:
-        """The part of a year of age that comes after 31 December falls in one year, the part before it in another."""
-        after = np.add.reduceat(weights[:, None] * self._after, self._first)
-        before = np.add.reduceat(weights, self._first)[:, None] - after
-        year, payments = AGES - self.whole_age[self._first, None], np.zeros(YEARS)
-        for part, falls_in in ((after, year), (before, year - 1)):
-            amounts = np.einsum("can,cn->ca", worth, part)
-            payments += np.bincount(falls_in[falls_in >= 0], amounts[falls_in >= 0], YEARS)
-        return np.maximum(payments, 0)
+    def born(self) -> Ints:
+        return self.year - np.floor(self.age).astype(np.int64)
 
 
-def _shares_after(fraction: Floats, nodes: Floats) -> Floats:
-    """The share of each node's weight in an integral over a year that lies after `fraction`, as [fraction, node].
+class Nodes(NamedTuple):
+    """Lives of a whole number of `months` on 31 December of `year`."""
 
-    It comes from integrating the polynomial that passes through the nodes.
+    year: int
+    sex: Ints
+    born: Ints
+    months: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Life:
+    """Probabilities of death [sex, year of birth, age], NaN where the basis has none.
+
+    Those born in year b have at age y the basis's rate of year b + y + 1.
     """
-    integrals = [polynomial.polyint(polynomial.polyfromroots(np.delete(nodes, node))) for node in range(len(nodes))]
-    return np.column_stack([1 - polynomial.polyval(fraction, each) / each.sum() for each in integrals])
+
+    deaths: Floats
+    first_birth_year: int
+    by_birth_year: bool = False
+
+    @cached_property
+    def mortality(self) -> Mortality:
+        """The same by calendar year."""
+        cohorts = self.deaths.shape[1]
+        born = np.clip(np.arange(cohorts + len(AGES))[:, None] - AGES, 0, cohorts - 1)
+        return Mortality(self.deaths[:, born, AGES], self.first_birth_year + 1, self.by_birth_year)
+
+    def times(self, multiplier: float) -> "Life":
+        return replace(self, deaths=multiplied(self.deaths, multiplier))
+
+    def cohorts(self, sex: Ints, born: Ints) -> Floats:
+        """Probabilities of death from age 0, along a new last axis."""
+        return np.asarray(np.nan_to_num(self.deaths[sex, self._cohort(born)]))
+
+    def alive(self, people: People, t: Floats) -> Floats:
+        """l, from age 0, at the times t[person, any]. Each year of birth is worked once."""
+        cohorts, cohort = renumbered(self._cohort(people.born) * len(SEXES) + people.sex)
+        order, sizes = np.argsort(cohort, kind="stable"), np.bincount(cohort)
+        place = np.empty_like(order)
+        place[order] = np.arange(len(order)) - np.repeat(sizes.cumsum() - sizes, sizes)
+        ages = np.zeros((len(cohorts), sizes.max(), t.shape[1]))
+        ages[cohort, place] = np.maximum(people.age[:, None] + t, 0)
+        q = self.cohorts(cohorts % len(SEXES), cohorts // len(SEXES) + self.first_birth_year)
+        return np.asarray(survival_to(q, ages.reshape(len(cohorts), -1)).reshape(ages.shape)[cohort, place])
+
+    def by_tick(self, nodes: Nodes, years: int, continuous: bool) -> Floats:
+        """S[node, tick] through the years. A tick is a month, or half of one for a pension paid continuously.
+
+        With instalments a life moves along each calendar year's table, as in the annuity book.
+        """
+        table = self._half_months if continuous else self._months
+        (_, rows, width), ticks = table.shape, 2 * MONTHS if continuous else MONTHS
+        tick, start = np.arange(years * ticks), nodes.months * (ticks // MONTHS)
+        places = np.clip(start[:, None] + tick, 0, width - 1)
+        places += (nodes.sex * rows * width)[:, None]
+        if continuous or self.by_birth_year:
+            places += (self._cohort(nodes.born) * width)[:, None]
+        else:
+            places += np.clip(nodes.year - self.first_birth_year + tick // ticks, 0, rows - 1) * width
+        alive = np.empty((len(start), len(tick) + 1))
+        alive[:, 0] = nodes.months < (self._last_ages(nodes.sex, nodes.born) + 1) * MONTHS
+        table.take(places, out=alive[:, 1:], mode="clip")
+        return np.multiply.accumulate(alive, axis=1, out=alive)
+
+    def between_months(self, people: People) -> People:
+        """The ages at which to interpolate. In a table's last year the two months weigh by their numbers alive."""
+        whole, months = np.floor(people.age), people.age % 1 * MONTHS
+        beyond = months % 1 * (MONTHS - 1 - np.floor(months)) / (MONTHS - months)
+        in_last_year = whole == self._last_ages(people.sex, people.born)
+        return people._replace(age=np.where(in_last_year, whole + (np.floor(months) + beyond) / MONTHS, people.age))
+
+    def _cohort(self, born: Ints) -> Ints:
+        return np.asarray(np.clip(born - self.first_birth_year, 0, self.deaths.shape[1] - 1))
+
+    def _last_ages(self, sex: Ints, born: Ints) -> Ints:
+        return np.asarray(self._closing_ages[sex, self._cohort(born)])
+
+    @cached_property
+    def _closing_ages(self) -> Ints:
+        return np.asarray(np.argmax(_closed(self.deaths) == 1, axis=-1))
+
+    @cached_property
+    def _months(self) -> Floats:
+        return surviving_each_part(_closed(self.deaths if self.by_birth_year else self.mortality.q), MONTHS)
+
+    @cached_property
+    def _half_months(self) -> Floats:
+        return surviving_each_part(_closed(self.deaths), 2 * MONTHS)
+
+
+def staying(rates: Floats, people: People, t: Floats) -> Floats:
+    """The chance of escaping yearly rates[sex, age] from today to t[person, any], at a constant force in each age."""
+    if not rates.any():
+        return np.ones_like(t)
+    hazard = np.column_stack([np.zeros(len(rates)), -np.log1p(-rates).cumsum(axis=1)])
+    ages = np.clip(people.age[:, None] + np.column_stack([0 * people.age, t]), 0, len(AGES))
+    total = np.interp(ages + people.sex[:, None] * hazard.shape[1], np.arange(hazard.size), hazard.ravel())
+    return np.asarray(np.exp(total[:, :1] - total[:, 1:]))
+
+
+def _closed(q: Floats) -> Floats:
+    """Without deaths where there are no rates, and with a further age that nobody survives."""
+    return np.concatenate([np.nan_to_num(q), np.ones((*q.shape[:-1], 1))], axis=-1)

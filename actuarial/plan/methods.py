@@ -48,13 +48,13 @@ def individual_level_premium_supplemental(values: PresentValues, fund: Fund) -> 
 
 
 def individual_aggregate(values: PresentValues, fund: Fund) -> Cost:
-    keys = {
-        "accrued_liability": values.projected.so_far,
-        "expected_assets": np.maximum(_balances(fund, "individual_aggregate", at_first=0 * values.benefits), 0),
-        "accrued_benefits": values.accrued.so_far,
-        "benefits_since_joining": values.benefits * values.part_since_joining,
+    keys: dict[str, Callable[[], Floats]] = {
+        "accrued_liability": lambda: values.projected.so_far,
+        "expected_assets": lambda: np.maximum(_balances(fund, "individual_aggregate", 0 * values.benefits), 0),
+        "accrued_benefits": lambda: values.accrued.so_far,
+        "benefits_since_joining": lambda: values.benefits * values.part_since_joining,
     }
-    key = _first_to_add_up(keys[fund.asset_key], keys["accrued_liability"], values.benefits)
+    key = _first_to_add_up(keys[fund.asset_key](), values.projected.so_far, values.benefits)
     return _spread_singly(values, fund.assets * key / key.sum())
 
 
@@ -75,8 +75,8 @@ def attained_age_normal(values: PresentValues, fund: Fund) -> Cost:
 
 
 def terminal_funding(values: PresentValues, fund: Fund) -> Cost:
-    """A pension is paid for at the start of the year in which it starts or is deferred."""
-    return Cost(0 * values.benefits, np.where(values.retiring, values.benefits, values.leaving))
+    """A benefit is paid for at the start of the year in which service ends."""
+    return Cost(0 * values.benefits, values.leaving)
 
 
 METHODS: dict[str, Callable[[PresentValues, Fund], Cost]] = {

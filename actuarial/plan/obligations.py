@@ -1,141 +1,133 @@
-"""The obligation that the accounting standards measure by projected unit credit, and how it moved in a year."""
+"""The obligation that the accounting standards measure by projected unit credit, and its sensitivities."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from actuarial.arrays import Flags, Floats, Ints
-from actuarial.interest import macaulay_duration
-from actuarial.plan.ageing import expected_census
-from actuarial.plan.basis import Basis, Economy
-from actuarial.plan.census import carried_over
-from actuarial.plan.changes import changes
-from actuarial.plan.funding import Dealings
-from actuarial.plan.lives import Pensions
-from actuarial.plan.valuation import Valuation
-from actuarial.survival import multiplied
+from actuarial.arrays import SEXES, Flags, Floats
+from actuarial.continuous_annuity import continuous_annuity
+from actuarial.interest import present_value
+from actuarial.plan.basis import Basis, Demography, Economy, Lives, Rises
+from actuarial.plan.census import Census, Status
+from actuarial.plan.earnings import Attribution
+from actuarial.plan.lives import Life
+from actuarial.plan.valuation import A_YEAR_ON, ALL_SERVICE, SO_FAR, CashFlows, Flows, Salaries, Valuation, Value
+
+ACCUMULATED, YEARS_OF_SERVICE = Value(Attribution(0, on_current_salary=True)), Salaries(False, discounted=False)
+FOR_THE_NOTE = (Value(SO_FAR), Value(A_YEAR_ON), Flows(SO_FAR))
+FOR_OLDER_STANDARDS = (Value(SO_FAR), ACCUMULATED, YEARS_OF_SERVICE)
 
 
-class Obligations(NamedTuple):
-    obligation: float  # on projected salaries
+class OlderMeasures(NamedTuple):
+    projected: float  # on projected salaries
     accumulated: float  # on today's salaries
     vested: float  # the part of that which does not depend on more service
-    next_service_cost: float  # with interest to the year's end
-    duration: float
     remaining_service: float
     years_to_vesting: float
 
 
-class Movement(NamedTuple):
-    """The obligation's rises in a year; benefits paid are a fall. With `opening`, they add up to its new value."""
-
-    opening: float
-    current_service_cost: float
-    past_service_cost: float
-    interest: float
-    demographic_assumptions: float
-    financial_assumptions: float
-    experience: float
-    benefits_paid: float
-
-    @property
-    def loss(self) -> float:
-        return self.demographic_assumptions + self.financial_assumptions + self.experience
-
-
-def obligations(valuation: Valuation) -> Obligations:
-    careers, rate, obligation = valuation.careers, valuation.basis.economy.discount_rate, valuation.obligation
-    accumulated = valuation.of_everyone(careers.on_current_salary().so_far, valuation.settled) * valuation.unit_value
-    flows, vested = valuation.cash_flows(valuation.accrual.so_far), _vested(valuation)
-    to_vest = np.minimum(_vesting_years(valuation) - careers.service, careers.years_left)
-    return Obligations(
-        obligation=obligation.sum(),
+def older_measures(valuation: Valuation) -> OlderMeasures:
+    valuation.prepare(*FOR_OLDER_STANDARDS)
+    census, accumulated, is_vested = valuation.census, valuation[ACCUMULATED], vested(valuation)
+    years_left = np.maximum(census.normal_age(valuation.basis) - census.age, 0)
+    to_vest = np.minimum(_vesting_years(valuation) - census.service, years_left)
+    return OlderMeasures(
+        projected=valuation.obligation.sum(),
         accumulated=accumulated.sum(),
-        vested=accumulated.sum(where=vested),
-        next_service_cost=valuation.service_cost.sum() * (1 + rate),
-        duration=macaulay_duration(flows.expected_payment, rate, flows.time),
+        vested=accumulated.sum(where=is_vested),
         remaining_service=_remaining_service(valuation),
-        years_to_vesting=_mean(valuation.of_everyone(to_vest, 0.0), obligation * ~vested),
+        years_to_vesting=_mean(to_vest, valuation.obligation * ~is_vested),
     )
 
 
-def movement(last: Valuation, now: Valuation, last_row: Ints, year: Dealings) -> tuple[Movement, float]:
-    """The year's movement, and the vested part of its past service cost.
+def vested(valuation: Valuation) -> Flags:
+    return ~valuation.working | (valuation.census.service >= _vesting_years(valuation))
 
-    No item is a balancing one. Experience is measured against a valuation of the members that were expected, so the
-    items lead to this year's obligation only if service cost, interest and payments agree with that valuation.
+
+def duration(flows: CashFlows) -> float:
+    """The mean time of the payments, weighted by their values."""
+    return _mean(flows.time, flows.present_value)
+
+
+def under_ias19(valuation: Valuation) -> Valuation:
+    """A capped benefit that leavers lose is earned by the last years of service (the IFRIC's decision of 2021).
+
+    A career average is not: the salaries of its first years count.
     """
+    terms = {
+        group: each._replace(last_years_earn=True)
+        for group, each in valuation.basis.terms.items()
+        if each.max_service_years is not None and each.vesting_years is None and not each.career_average
+    }
+    basis = valuation.basis._replace(terms={**valuation.basis.terms, **terms})
+    return Valuation(valuation.census, basis) if terms else valuation
 
-    earned, vested = _earned_by_newcomers(last, now, last_row), _vested(now)
 
-    def measure(valuation: Valuation) -> list[Floats]:
-        return [valuation.obligation, valuation.obligation * earned, valuation.obligation * vested]
+def single_rate(valuation: Valuation) -> float:
+    """The flat rate that gives the obligation that the curve does; without one, B; without that, the one-year rate."""
+    from scipy.optimize import brentq
 
-    steps, rate, opening = (
-        changes(last, now, last_row, measure),
-        last.basis.economy.discount_rate,
-        last.obligation.sum(),
-    )
-    (census, _), (due, accumulation) = expected_census(last), last.coming_payments()
-    expected = Valuation(census, last.basis).obligation.sum() if len(census.age) else 0.0
-    actual, newly_hired, _ = steps.survivors + steps.salaries + steps.new_members
-    rises = Movement(
-        opening=opening,
-        current_service_cost=last.service_cost.sum() * (1 + rate) + newly_hired,
-        past_service_cost=steps.plan_change[0],
-        interest=opening * rate - year.interest_on_benefits,
-        demographic_assumptions=steps.demographic_assumptions[0],
-        financial_assumptions=steps.financial_assumptions[0],
-        experience=(actual - newly_hired - expected) + (year.paid_out - due * accumulation),
-        benefits_paid=0 - year.benefits,
-    )
-    return rises, steps.plan_change[2]
+    spot = [rate for _, rate in valuation.basis.economy.spot_rates]
+    for attribution in (SO_FAR, ALL_SERVICE):
+        flows = valuation.cash_flows(attribution)
+        if duration(flows) > 0:
+
+            def gap(rate: float, flows: CashFlows = flows) -> float:
+                return float(present_value(flows.expected_payment, rate, flows.time) / flows.present_value.sum() - 1)
+
+            return float(brentq(gap, min(spot) - 0.5, max(spot) + 0.5, xtol=1e-14))
+    return float(1 / valuation.basis.economy.discount(1) - 1)
 
 
 def shifted_bases(basis: Basis, rate_shift: float, mortality_shift: float) -> Iterator[tuple[str, float, Basis]]:
-    """Each main assumption moved down and up, with the others held."""
-    in_deferment = ["deferred_indexation"] if basis.economy.deferred_indexation else []
-    for name in ("discount_rate", "salary_growth", "indexation", *in_deferment):
+    """Each main assumption moved down and up, with the others held. A salary that is already agreed stays."""
+    economy, rises = basis.economy, basis.economy.rises
+    optional = {
+        "deferred_indexation": any(each.deferred_indexation for each in rises.values()),
+        "revaluation": any(each.career_average for each in basis.terms.values()),
+    }
+    for name in ("discount_rate", "salary_growth", "indexation", *filter(optional.get, optional)):
         for shift in (-rate_shift, rate_shift):
-            moved = {name: getattr(basis.economy, name) + shift, "past_growth": basis.economy.salary_growth}
-            economy = basis.economy._replace(**moved)
-            yield name, shift, basis._replace(economy=economy)
+            yield name, shift, basis._replace(economy=_shifted(economy, name, shift))
     for shift in (-mortality_shift, mortality_shift):
-        deaths = multiplied(basis.demography.deaths, 1 + shift)
-        yield "mortality", shift, basis._replace(demography=replace(basis.demography, deaths=deaths))
+        shifted = {life: life.times(1 + shift) for life in basis.demography.lives}
+        lives = Lives(*(shifted[life] for life in basis.demography.lives))
+        yield "mortality", shift, basis._replace(demography=Demography(lives, basis.demography.rates))
 
 
-def under_ias19(basis: Basis) -> Basis:
-    """A capped benefit that leavers lose is earned by the last years of service (the IFRIC's decision of 2021)."""
-    applies = basis.benefit.max_service_years is not None and basis.benefit.vesting_years is None
-    return basis._replace(benefit=basis.benefit._replace(last_years_earn=True)) if applies else basis
+def life_expectancies(life: Life, age: int, year: int) -> Floats:
+    """Complete, by sex, of those who are of the age at the end of the year. NaN where the basis does not cover it."""
+    sexes = np.arange(len(SEXES))
+    years = continuous_annuity(life.cohorts(sexes, np.full(len(SEXES), year - age)), 0.0, now=age)
+    return np.where(life.mortality.covers(sexes, age), years, np.nan)
 
 
-def _earned_by_newcomers(last: Valuation, now: Valuation, last_row: Ints) -> Floats:
-    """The share of each obligation that the year's service earned, for those who were not in service a year ago."""
-    census, was_active = now.census, carried_over(last.census.active, last_row) == 1
-    came_and_went = (last_row < 0) & ~census.retired & (census.service > 0) & (census.service <= 1)
-    return np.asarray(((census.active & ~was_active) | came_and_went) / np.maximum(census.service, 1))
+def _shifted(economy: Economy, name: str, shift: float) -> Economy:
+    if name == "discount_rate":
+        spot_rates = tuple((maturity, rate + shift) for maturity, rate in economy.spot_rates)
+        return economy._replace(discount_rate=economy.discount_rate + shift, spot_rates=spot_rates)
+    if name == "salary_growth":
+        return economy._replace(salary_growth=economy.salary_growth + shift, past_growth=economy.salary_growth)
+    rises = {group: each._replace(**{name: getattr(each, name) + shift}) for group, each in economy.rises.items()}
+    return economy._replace(rises=rises)
 
 
-def _vesting_years(valuation: Valuation) -> float:
-    years = valuation.basis.benefit.vesting_years
-    return np.inf if years is None else years
-
-
-def _vested(valuation: Valuation) -> Flags:
-    return ~valuation.working | (valuation.census.service >= _vesting_years(valuation))
+def _vesting_years(valuation: Valuation) -> Floats:
+    years = (valuation.basis.terms[group].vesting_years for group in valuation.census.groups)
+    return np.asarray(np.array([np.inf if each is None else each for each in years])[valuation.census.group])
 
 
 def _remaining_service(valuation: Valuation) -> float:
     """The working members' mean expected years of service or, if there are none, the others' of life."""
-    census, working = valuation.census, valuation.working
+    census, basis, working = valuation.census, valuation.basis, valuation.working
     if working.any():
-        return _mean(valuation.careers.salary_annuities("amount", rate=0.0).future, census.count[working])
-    lifetimes = Pensions(census.cells, valuation.basis._replace(economy=Economy(0.0, 0.0)), census.year).values()
-    return _mean(lifetimes.in_payment[census.cells.of_member], census.count)
+        return _mean(valuation[YEARS_OF_SERVICE], census.count * working)
+    ones, status = np.ones(len(census.age)), np.maximum(census.status, Status.RETIRED)
+    lives = Census.of(census.year, census.groups, sex=census.sex, age=census.age, status=status, pension=ones)
+    alone = {group: terms._replace(spouse_share=0.0, schedule=None) for group, terms in basis.terms.items()}
+    lifetimes = Valuation(lives, Basis(alone, Economy(0.0, 0.0, dict.fromkeys(alone, Rises())), basis.demography))
+    return _mean(lifetimes.benefit_value, census.count)
 
 
 def _mean(values: Floats, weights: Floats) -> float:

@@ -1,56 +1,115 @@
 """The one set of present values that every cost method is made of."""
 
+from collections.abc import Collection
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from actuarial.arrays import Flags, Floats
+from actuarial.arrays import Floats
 from actuarial.plan.basis import Options
-from actuarial.plan.careers import Accrual, Careers
-from actuarial.plan.valuation import Valuation
+from actuarial.plan.careers import Careers
+from actuarial.plan.columns import ratio
+from actuarial.plan.earnings import Attribution
+from actuarial.plan.valuation import ALL_SERVICE, THIS_YEAR, Measure, Salaries, Valuation, Value
 
 
-class PresentValues(NamedTuple):
-    """For each working member. With level amounts, read "1 a member" for "salary"."""
+class Accrual(NamedTuple):
+    """B's part for service so far, and for service up to a year from now."""
 
-    benefits: Floats  # B
-    payroll: Floats  # S, or in the last year the part of it that is earned before retirement
-    annuity: Floats  # PVFS/S
-    projected: Accrual  # B's part for service so far and a year on
-    accrued: Accrual  # the same without later rises in salary
-    entry_age_cost: Floats  # uS, with u = B/PVFS at entry
-    leaving: Floats  # B's part for those who leave in the coming year with a deferred pension
-    retiring: Flags  # whether retirement comes within a year
-    persistency: Floats  # D(x + 1)/D(x)
-    part_since_joining: Floats  # (x − e)/(r − e)
+    so_far: Floats
+    a_year_on: Floats
 
 
-def level_reserves(valuation: Valuation, options: Options, years_ago: Floats, supplemental: bool) -> Floats:
-    """What level premiums have built since each working member's first valuation: B less the premiums to come."""
-    working = valuation.working
-    careers = Careers(valuation.census, working, valuation.basis, years_ago)
-    annuities = careers.salary_annuities(options.level, valuation.basis.economy.discount_rate)
-    past_service, all_service = careers.at_first_valuation(years_ago)
-    to_fund = valuation.unit_value[working] * (all_service - past_service * supplemental)
-    return valuation.benefit_value[working] - to_fund * annuities.future / annuities.since_entry
+class PresentValues:
+    """For each working member. With level amounts, read "1 a member" for "salary".
 
+    Each is worked when it is first asked for. Those that the `methods` need, and any `also`, share one pass.
+    """
 
-def present_values(valuation: Valuation, options: Options) -> PresentValues:
-    census, working, careers = valuation.census, valuation.working, valuation.careers
-    if options.entry_age is not None:
-        careers = Careers(census, working, valuation.basis, census.age[working] - options.entry_age)
-    value, rate = valuation.unit_value[working], valuation.basis.economy.discount_rate
-    annuities, retiring = careers.salary_annuities(options.level, rate), careers.years_left <= 1
-    salary, membership = census.salary[working] if options.level == "share" else 1.0, census.membership[working]
-    return PresentValues(
-        benefits=valuation.benefit_value[working],
-        payroll=census.count[working] * salary * careers.this_year,
-        annuity=annuities.future / careers.this_year,
-        projected=Accrual(*(value * pension for pension in careers.on_final_salary(options.unit_credit))),
-        accrued=Accrual(*(value * pension for pension in careers.on_current_salary(options.unit_credit))),
-        entry_age_cost=value * careers.projected_at_entry() / annuities.since_entry * careers.this_year,
-        leaving=np.where(retiring, 0.0, value * careers.of_this_years_leavers),
-        retiring=retiring,
-        persistency=np.where(retiring, 1 / (1 + rate), annuities.persistency),
-        part_since_joining=membership / (membership + careers.years_left),
-    )
+    def __init__(self, valuation: Valuation, options: Options, methods: Collection[str], *also: Measure) -> None:
+        self.valuation, self.options, self._on_salary = valuation, options, options.level == "share"
+        needed: list[Measure] = [Value(ALL_SERVICE), *self._accrual(False), Salaries(self._on_salary, until=1), *also]
+        if "accrued_unit_credit" in methods:
+            needed += self._accrual(True)
+        if any(not method.endswith("unit_credit") for method in methods):
+            needed += [Salaries(self._on_salary), Value(THIS_YEAR), Careers.staying]
+        valuation.prepare(*needed)
+
+    @cached_property
+    def benefits(self) -> Floats:
+        """B."""
+        return self._of_working(Value(ALL_SERVICE))
+
+    @cached_property
+    def payroll(self) -> Floats:
+        """S, or the part of it that is expected to be earned before retirement."""
+        census = self.valuation.census
+        return (census.count * (census.salary if self._on_salary else 1))[self.valuation.working] * self._this_year
+
+    @cached_property
+    def annuity(self) -> Floats:
+        """PVFS over the payroll."""
+        return self._of_working(Salaries(self._on_salary)) / self._this_year
+
+    @cached_property
+    def projected(self) -> Accrual:
+        return Accrual(*map(self._of_working, self._accrual(False)))
+
+    @cached_property
+    def accrued(self) -> Accrual:
+        """The same without later rises in salary."""
+        self.valuation.prepare(*self._accrual(True))
+        return Accrual(*map(self._of_working, self._accrual(True)))
+
+    @cached_property
+    def entry_age_cost(self) -> Floats:
+        """uS, with u = B/PVFS at entry, at the single discount rate."""
+        census, basis, entry_age = self.valuation.census, self.valuation.basis, self.options.entry_age
+        since = census.service if entry_age is None else census.age - entry_age
+        entrants = replace(census, service=since, accrued_pension=np.full(len(since), np.nan))
+        flat = basis._replace(economy=basis.economy.flat(basis.economy.discount_rate))
+        return self._level_cost(Valuation(entrants, flat, since))
+
+    @cached_property
+    def leaving(self) -> Floats:
+        """B's part for those whose service ends in the coming year."""
+        return self._of_working(Value(THIS_YEAR))
+
+    @cached_property
+    def persistency(self) -> Floats:
+        """D(x + 1)/D(x), which is 0 in the last year."""
+        return self._of_working(Careers.staying) * self.valuation.basis.economy.discount(1)
+
+    @cached_property
+    def part_since_joining(self) -> Floats:
+        """(x − e)/(r − e)."""
+        census = self.valuation.census
+        years_left = np.maximum(census.normal_age(self.valuation.basis) - census.age, 0)
+        return ratio(census.membership, census.membership + years_left)[self.valuation.working]
+
+    def level_reserves(self, years_ago: Floats, supplemental: bool) -> Floats:
+        """What level premiums have built since each member's first valuation: B less the premiums to come."""
+        basis = self.valuation.basis
+        flat = basis._replace(economy=basis.economy.flat(basis.economy.discount_rate))
+        funded = Value(Attribution(0, self.options.unit_credit)) if supplemental else None
+        return (
+            self.benefits - self._level_cost(Valuation(self.valuation.census, flat, years_ago), funded) * self.annuity
+        )
+
+    def _level_cost(self, then: Valuation, funded: Value | None = None) -> Floats:
+        """The coming year's cost, where B less what is `funded` otherwise was spread over the salaries from then on."""
+        then.prepare(Value(ALL_SERVICE), Salaries(self._on_salary), *filter(None, [funded]))
+        to_fund = then.benefit_value - (then[funded] if funded else 0)
+        return ratio(to_fund, then[Salaries(self._on_salary)])[then.working] * self._this_year
+
+    @cached_property
+    def _this_year(self) -> Floats:
+        return self._of_working(Salaries(self._on_salary, until=1))
+
+    def _accrual(self, on_current_salary: bool) -> list[Value]:
+        return [Value(Attribution(years, self.options.unit_credit, on_current_salary)) for years in (0, 1)]
+
+    def _of_working(self, measure: Measure) -> Floats:
+        return self.valuation[measure][self.valuation.working]

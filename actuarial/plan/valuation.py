@@ -1,19 +1,60 @@
 """A census valued on a basis. Every amount is for a whole row, however many members it stands for."""
 
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from actuarial.arrays import Floats
-from actuarial.errors import ModelError
-from actuarial.interest import discount
+from actuarial.arrays import Flags, Floats, Ints
+from actuarial.plan.annuities import YEARS
 from actuarial.plan.basis import Basis
-from actuarial.plan.careers import Accrual, Careers
+from actuarial.plan.batches import LARGEST_LOAD, Batch, in_batches
+from actuarial.plan.careers import Careers
 from actuarial.plan.census import Census
-from actuarial.plan.lives import YEARS, Pensions, Promises, ratio
+from actuarial.plan.columns import ratio
+from actuarial.plan.earnings import Attribution
 
+T = TypeVar("T")
+Measure = Callable[[Careers], Floats]
+ALL_SERVICE, SO_FAR, A_YEAR_ON, THIS_YEAR = Attribution(), Attribution(0), Attribution(1), Attribution(until=1)
 SMALLEST_RATE = 1e-4
+MOST_THREADS = 4
+
+
+@dataclass(frozen=True)
+class Value:
+    """By member."""
+
+    of: Attribution
+
+    def __call__(self, careers: Careers) -> Floats:
+        return careers.values(self.of)
+
+
+@dataclass(frozen=True)
+class Flows:
+    """By year."""
+
+    of: Attribution
+
+    def __call__(self, careers: Careers) -> Floats:
+        return careers.payments(self.of)
+
+
+@dataclass(frozen=True)
+class Salaries:
+    """By member, as a multiple of the coming year's rate."""
+
+    on_salary: bool = True
+    discounted: bool = True
+    until: float = np.inf
+
+    def __call__(self, careers: Careers) -> Floats:
+        return careers.salaries(self.on_salary, self.discounted, self.until)
 
 
 class CashFlows(NamedTuple):
@@ -25,51 +66,44 @@ class CashFlows(NamedTuple):
 
 
 class Valuation:
-    """Members are `working` while they are active and below retirement age. The others' pensions are `settled`."""
+    """Members are `working` while they are active and do not retire at once. The others' benefits are settled.
 
-    def __init__(self, census: Census, basis: Basis) -> None:
-        self.census, self.basis = census, basis
-        self.working = census.active & (census.age < basis.benefit.retirement_age)
-        self._working_rows = np.flatnonzero(self.working)
-        self.careers = Careers(census, self.working, basis)
-        self.pensions = Pensions(census.cells, basis, census.year)
-        cell, values = census.cells.of_member, self.pensions.values()
-        if (self.pensions.outlived[cell] & self.working).any():
-            raise ModelError(
-                "the mortality basis lets nobody reach the age of some active members.", "Check the basis."
-            )
-        self.unit_value = np.where(census.retired, values.in_payment[cell], values.due[cell])
+    With `since`, it is of the working members as they were so many years ago, accumulated to today.
+    """
 
-    @cached_property
-    def settled(self) -> Floats:
-        """The pension when it starts. Active members past retirement age retire today, on last year's salary."""
-        census, (benefit, economy, _) = self.census, self.basis
-        pension, late = census.pension.copy(), census.active & ~self.working
-        pension[late] = benefit.amount
-        if benefit.on_salary:
-            pension[late] *= census.salary[late] * economy.last_salary(census.age[late], 0.0)
-        if benefit.by_service:
-            pension[late] *= benefit.counted(census.service[late])
-        return census.count * pension * discount(economy.deferred_indexation, -self.years_to_start)
+    def __init__(self, census: Census, basis: Basis, since: Floats | None = None) -> None:
+        self.census, self.basis, self.since = census, basis, since
+        self.working: Flags = census.working(basis)
+        self._measured: dict[Measure, Floats] = {}
 
-    @cached_property
-    def years_to_start(self) -> Floats:
-        return np.maximum(self.basis.benefit.retirement_age - self.census.age, 0) * ~self.census.retired
+    def prepare(self, *measures: Measure) -> None:
+        """Takes several measures in one pass over the members, which is quicker than asking for them one by one."""
+        if not (wanted := [each for each in dict.fromkeys(measures) if each not in self._measured]):
+            return
 
-    @cached_property
-    def projected(self) -> Floats:
-        """The pension expected at its start, for past and future service."""
-        return self.of_everyone(self.careers.projected(), self.settled)
+        def measure(batch: Batch) -> list[Floats]:
+            careers = Careers(batch, self.basis)
+            return [each(careers) for each in wanted]
 
-    @cached_property
-    def accrual(self) -> Accrual:
-        """The part of it that the projected unit credit method attributes to service so far, and a year on."""
-        return Accrual(*(self.of_everyone(each, self.settled) for each in self.careers.on_final_salary()))
+        found = {each: np.zeros((2, YEARS) if isinstance(each, Flows) else len(self.working)) for each in wanted}
+        for (rows, _), parts in zip(self._batches, self._of_each_batch(measure), strict=True):
+            for each, part in zip(wanted, parts, strict=True):
+                found[each][slice(None) if isinstance(each, Flows) else rows] += part
+        self._measured |= found
 
-    @cached_property
+    def __getitem__(self, measure: Measure) -> Floats:
+        self.prepare(measure)
+        return self._measured[measure]
+
+    def obligations_on(self, bases: Sequence[Basis]) -> Floats:
+        """The total obligation on bases that differ from this one only in mortality and financial assumptions."""
+        totals = self._of_each_batch(lambda batch: [Careers(batch, basis).total(SO_FAR) for basis in bases])
+        return np.asarray(np.reshape(totals, (-1, len(bases))).sum(axis=0))
+
+    @property
     def benefit_value(self) -> Floats:
         """B."""
-        return self.projected * self.unit_value
+        return self[Value(ALL_SERVICE)]
 
     @cached_property
     def settled_value(self) -> float:
@@ -78,34 +112,74 @@ class Valuation:
 
     @property
     def obligation(self) -> Floats:
-        return self.accrual.so_far * self.unit_value
+        """The part of B that projected unit credit attributes to service so far."""
+        return self[Value(SO_FAR)]
 
     @property
     def service_cost(self) -> Floats:
         """The value today of what the coming year adds to the obligation."""
-        return (self.accrual.a_year_on - self.accrual.so_far) * self.unit_value
+        self.prepare(Value(SO_FAR), Value(A_YEAR_ON))
+        return (self[Value(A_YEAR_ON)] - self.obligation) * self.working
+
+    @property
+    def member_contributions(self) -> float:
+        """Those of the coming year."""
+        if not (rates := self.census.term(self.basis, "member_contribution_rate")).any():
+            return 0.0
+        return float((rates * self.census.count * self.census.salary * self[Salaries(until=1)]).sum())
 
     def of_everyone(self, of_working: Floats, of_others: Floats | float) -> Floats:
         values = np.array(np.broadcast_to(of_others, self.working.shape), dtype=np.float64)
         values[self._working_rows] = of_working
         return values
 
-    def cash_flows(self, pensions: Floats) -> CashFlows:
-        """The payments that `pensions`, such as `projected`, lead to."""
-        cells, retired, rate = self.census.cells, self.census.retired, self.basis.economy.discount_rate
-        sums = (np.bincount(cells.of_member, pensions * rows, len(cells.age)) for rows in (~retired, retired))
-        by_cell = Promises(*(each.astype(np.float64) for each in sums))
-        expected, present = self.pensions.payments(by_cell, 0.0), self.pensions.payments(by_cell, rate)
-        if abs(rate) < SMALLEST_RATE:  # too little discounting to tell the time by
-            rate, discounted = SMALLEST_RATE, self.pensions.payments(by_cell, SMALLEST_RATE)
-        else:
-            discounted = present
-        start, factor = np.arange(YEARS), ratio(discounted, expected)
-        time = np.where(factor > 0, -np.log(np.where(factor > 0, factor, 1)) / np.log1p(rate), start + 0.5)
-        return CashFlows(np.clip(time, start, start + 1), expected, present)
+    def cash_flows(self, attribution: Attribution) -> CashFlows:
+        economy, (expected, present) = self.basis.economy, np.maximum(self[Flows(attribution)], 0)
+        if abs(economy.discount_rate) < SMALLEST_RATE and not economy.spot_rates:  # too little to tell the time by
+            timed = Valuation(self.census, self.basis._replace(economy=economy.flat(SMALLEST_RATE)))
+            return CashFlows(timed.cash_flows(attribution).time, expected, present)
+        return CashFlows(mean_times(expected, present, economy.discount(np.arange(YEARS + 1))), expected, present)
+
+    def discount_factors(self, flows: CashFlows) -> Floats:
+        return ratio(flows.present_value, flows.expected_payment, otherwise=self.basis.economy.discount(flows.time))
 
     def coming_payments(self) -> tuple[float, float]:
         """The benefits that are expected to be paid in the coming year, and what 1 of them is worth at its end."""
-        flows, rate = self.cash_flows(self.projected), self.basis.economy.discount_rate
-        paid, value = float(flows.expected_payment[0]), float(flows.present_value[0])
-        return paid, (1 + rate) * value / paid if paid else (1 + rate) ** 0.5
+        flows = self.cash_flows(ALL_SERVICE)
+        return float(flows.expected_payment[0]), float((1 + self.basis.economy.discount_rate) ** (1 - flows.time[0]))
+
+    def beyond_the_single_rate(self, liability_and_cost: float) -> float:
+        """What a curve's first year earns beyond i: on a liability and its normal cost, less on the payments."""
+        economy = self.basis.economy
+        if not economy.spot_rates:
+            return 0.0
+        (paid, accumulation), value = self.coming_payments(), self.cash_flows(ALL_SERVICE).present_value[0]
+        on_the_curve = (liability_and_cost - value) / economy.discount(1)
+        return float(on_the_curve - (liability_and_cost * (1 + economy.discount_rate) - paid * accumulation))
+
+    @cached_property
+    def _working_rows(self) -> Ints:
+        return np.flatnonzero(self.working)
+
+    @cached_property
+    def _batches(self) -> list[tuple[Ints, Ints]]:
+        return list(in_batches(self.census, None if self.since is None else self.working))
+
+    def _of_each_batch(self, work: Callable[[Batch], T]) -> list[T]:
+        """In a fixed order, so that the number of threads changes no sum."""
+
+        def of_one(members: tuple[Ints, Ints]) -> T:
+            return work(Batch(self.census, self.basis, *members, self.since))
+
+        if len(self.working) < LARGEST_LOAD:
+            return list(map(of_one, self._batches))
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as threads:
+            return list(threads.map(of_one, self._batches))
+
+
+def mean_times(expected: Floats, present: Floats, factors: Floats) -> Floats:
+    """The time in each year whose discount factor is that of the year's payments; `factors` are at the years' ends."""
+    year, factor, force = np.arange(len(expected)), ratio(present, expected), -np.diff(np.log(factors))
+    known = (factor > 0) & (abs(force) > SMALLEST_RATE**2)
+    part = ratio(np.log(factors[:-1] / np.where(known, factor, 1)), force * known, otherwise=0.5)
+    return np.asarray(year + np.clip(part, 0, 1))

@@ -25,10 +25,15 @@ class Payments(NamedTuple):
     value: float
 
 
-def payments(catalogue: Catalogue, record: Record, manifest: Manifest, key: str, identifier: str) -> Payments:
-    """`key` is `claim_id` or `member_id`."""
+def payments(
+    catalogue: Catalogue, record: Record, manifest: Manifest, key: str, identifier: str, name: str | None = None
+) -> Payments:
+    """`key` is `claim_id` or `member_id`. Among a member's figures, the `name` of a table or key figure chooses."""
+    steps = [step.name for step in manifest.steps if name in (*step.figures, *(part.name for part in step.tables))]
     offered = (
-        each for each in catalogue.breakdowns if each.key == key and each.table.table_name() in manifest.table_names
+        each
+        for each in sorted(catalogue.breakdowns, key=lambda each: each.step not in steps)
+        if each.key == key and each.table.table_name() in manifest.table_names
     )
     if not (breakdown := next(offered, None)):
         raise RecordError(f"Version {manifest.version} has no figures by {key}.")

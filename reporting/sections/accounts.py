@@ -4,27 +4,14 @@ from collections.abc import Iterator
 
 from reporting.blocks import Chart, Listing, Topic
 from reporting.published import Published
-from reporting.shaping import line_items, whole_table
+from reporting.sections.ias19_note import note
+from reporting.shaping import line_items
 
-NOTE = {
-    "item": "",
-    "recognised_in": "Recognised in",
-    "obligation": "Obligation",
-    "assets": "Assets",
-    "ceiling_effect": "Asset ceiling",
-    "net_liability": "Net liability",
-}
-SHIFTS = {
-    "assumption": "Assumption",
-    "shift": "Shift",
-    "obligation": "Obligation",
-    "change": "Change",
-    "relative_change": "Share",
-}
 STANDARDS = {"fas87": "FAS 87", "ias19_1998": "IAS 19 (1998)", "ssap24": "SSAP 24"}
 OLDER_ITEMS = {
     "obligation": "Obligation",
     "assets": "Assets",
+    "market_related_value": "Market-related value of the assets",
     "unrecognised_loss": "Unrecognised losses",
     "unrecognised_past_service": "Unrecognised past service cost",
     "unrecognised_transition": "Unrecognised transition amount",
@@ -34,22 +21,13 @@ OLDER_ITEMS = {
 
 
 def blocks(version: Published) -> Iterator[Chart | Listing]:
-    yield from whole_table(
-        version,
-        "ias19_reconciliation",
-        "IAS 19: from the opening to the closing balance",
-        NOTE,
-        ["item", "recognised_in"],
-        ends_in_total=True,
-    )
-    yield from whole_table(
-        version, "ias19_sensitivities", "IAS 19: the obligation with one assumption shifted", SHIFTS, ["assumption"]
-    )
+    if version.has("ias19_reconciliation"):
+        yield from note(version)
     if version.has("plan_historical_accounts"):
         yield line_items(
             "The older standards",
-            version.table("plan_historical_accounts"),
-            OLDER_ITEMS,
+            rows := version.table("plan_historical_accounts"),
+            {name: words for name, words in OLDER_ITEMS.items() if name in rows.columns},
             by="standard",
             headings=STANDARDS,
         )
@@ -59,5 +37,9 @@ TOPIC = Topic(
     "Pension accounts",
     ["plan.accounts"],
     blocks,
-    {"ias19_net_liability": "Net liability under IAS 19", "ias19_obligation": "Obligation under IAS 19"},
+    {
+        "ias19_net_liability": "Pension plan's net liability under IAS 19",
+        "ias19_obligation": "Pension plan's obligation under IAS 19",
+        "ias19_pension_cost": "Pension cost in profit or loss",
+    },
 )

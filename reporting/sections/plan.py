@@ -37,6 +37,8 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
     costs = version.table("plan_costs")
     funding = costs.filter("funding")["method"].to_list()
     note = "".join(f"The plan is funded by the method {method.replace('_', ' ')}." for method in funding)
+    if "member_contribution" in costs.columns and (by_members := costs["member_contribution"][0]):
+        note += f" Of each contribution, members pay {by_members:,.0f} and the employer the rest."
     yield from whole_table(version, "plan_costs", "The cost methods side by side", COSTS, ["method"], note=note)
     if version.has("plan_projection"):
         yield from _over_time(version.table("plan_projection"))
@@ -63,7 +65,7 @@ def _over_time(projection: pl.DataFrame) -> Iterator[Chart]:
         ]
         for name, rows in methods.items()
     }
-    note = "Today's members, with every assumption met and each method's own contributions paid."
+    note = "Today's members and any entrants, with every assumption met and each method's own contributions paid."
     yield Chart(
         "The cost methods over time", YEAR, Axis("Due for the next year", "currency", from_zero=True), costs, note
     )

@@ -4,8 +4,10 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from schemas.members import STATUSES
 from schemas.plan.settings import Method
-from schemas.section import Rate, Section
+from schemas.plan.valuation import group_column
+from schemas.section import Rate, Section, Year
 from schemas.table import Table, column, year_column
 
 STANDARDS = ("fas87", "ias19_1998", "ssap24")
@@ -13,29 +15,46 @@ RECOGNISED_IN = {
     "opening": "balance_sheet",
     "current_service_cost": "profit_or_loss",
     "past_service_cost": "profit_or_loss",
+    "curtailment": "profit_or_loss",
+    "settlement": "profit_or_loss",
     "interest": "profit_or_loss",
     "demographic_assumptions": "other_comprehensive_income",
     "financial_assumptions": "other_comprehensive_income",
     "experience": "other_comprehensive_income",
+    "takeover": "other_comprehensive_income",
     "return_on_assets": "other_comprehensive_income",
     "asset_ceiling": "other_comprehensive_income",
     "contributions": "cash",
+    "member_contributions": "cash",
     "benefits_paid": "cash",
+    "settlements_paid": "cash",
     "closing": "balance_sheet",
 }
+NEXT_YEAR = ("current_service_cost", "net_interest", "employer_contributions", "member_contributions", "benefits_paid")
+
+
+class ReportedOpening(Section):
+    """The obligation that another actuary reported. That year is run as usual, and the next note opens from it."""
+
+    year: Year
+    """The year at whose end it was measured."""
+    obligation: float = Field(ge=0)
+    """The defined benefit obligation in that year's financial statements."""
 
 
 class AccountSettings(Section):
     """The plan in the employer's accounts, under today's IAS 19. The older standards are sections under this one."""
 
-    discount_rate: Rate | None = None
-    """The yield on high-quality corporate bonds on the valuation date. By default, the plan's own discount rate."""
+    discount_rate: Literal["yield_curve"] | Rate | None = None
+    """The yield on high-quality corporate bonds, or `"yield_curve"` for that input. By default, the plan's own rate."""
     asset_ceiling: float | None = Field(None, ge=0)
     """Value of the refunds and lower contributions that a surplus can bring the employer. By default, no limit."""
     rate_shift: float = Field(0.005, gt=0, le=0.05)
     """How far the sensitivities move the discount rate, salary growth and indexation."""
     mortality_shift: float = Field(0.1, gt=0, lt=1)
     """The share by which the sensitivities move every probability of death."""
+    opening: ReportedOpening | None = None
+    """For taking over the accounts from another actuary."""
 
 
 class CorridorSettings(Section):
@@ -98,17 +117,23 @@ class PlanObligationMovement(Table):
 
     year: int = year_column("Year of the accounts")
     opening: float = _money("Obligation on 1 January")
-    current_service_cost: float = _money("The year's service with interest, that of those hired during it too")
+    current_service_cost: float = _money(
+        "The year's service with interest, newcomers' too, less members' contributions"
+    )
     past_service_cost: float = _money("Change of the benefit, measured on 31 December")
+    curtailment: float = _money("Members whose service was curtailed, less what they would have been")
+    settlement: float = _money("Price of the settlements, less the obligation settled")
     interest: float = _money("Interest on the opening obligation, less that on the benefits paid")
-    demographic_assumptions: float = _money("Change of mortality or exit rates")
+    demographic_assumptions: float = _money("Change of mortality, other decrements or the chance of a spouse")
     financial_assumptions: float = _money("Change of the discount rate, salary growth or scale, or indexation")
     experience: float = _money("Members, salaries and payments that differed from those expected")
     benefits_paid: float = _money("Benefits paid, as a negative amount", le=0)
+    member_contributions: float = _money("Contributions paid by members")
+    settlements_paid: float = _money("Price of the settlements, as a negative amount", le=0)
     vested_past_service_cost: float = _money("The part of the past service cost that has vested")
     discount_rate: float = column("Discount rate on 1 January", "fraction")
-    contributions: float = _money("Contributions paid")
-    interest_on_contributions: float = _money("Interest on them to 31 December")
+    contributions: float = _money("Contributions paid by the employer")
+    interest_on_contributions: float = _money("Interest on all contributions to 31 December")
     interest_on_benefits: float = _money("Interest on the benefits paid to 31 December")
 
     class Config:
@@ -136,6 +161,81 @@ class Ias19Reconciliation(Table):
 
     class Config:
         name = "ias19_reconciliation"
+        unique = ("item",)
+
+
+class Ias19Comparatives(Ias19Reconciliation):
+    """Last year's reconciliation, as it was reported."""
+
+    class Config:
+        name = "ias19_comparatives"
+        unique = ("item",)
+
+
+def _next_service_cost() -> Any:
+    return _money("Next year's service cost with interest to its end, before members' contributions")
+
+
+class Ias19Members(Table):
+    """Each member's part of the obligation. Amounts are for the whole row, however many members it stands for."""
+
+    member_id: str = column("The company's identifier of the member", "text")
+    group: str = group_column()
+    status: str = column("Status on the valuation date", "text", isin=STATUSES)
+    obligation: float = _money("Defined benefit obligation")
+    next_service_cost: float = _next_service_cost()
+
+    class Config:
+        name = "ias19_members"
+        unique = ("member_id",)
+
+
+class Ias19Breakdown(Table):
+    """The obligation by status and by group. Each of the two adds up to the note."""
+
+    by: str = column("What the members are divided by", "text", isin=("status", "group"))
+    name: str = column("The status or group", "text")
+    count: float = column("Members", "count", gt=0)
+    obligation: float = _money("Defined benefit obligation")
+    next_service_cost: float = _next_service_cost()
+
+    class Config:
+        name = "ias19_breakdown"
+        unique = ("by", "name")
+
+
+class Ias19Maturity(Table):
+    """When the benefits for past service are expected to be paid."""
+
+    from_year: int = column("First year of the period, which runs until the next; 1 is the coming year", "years", ge=1)
+    expected_payment: float = _money("Payments in the period", ge=0)
+    present_value: float = _money("Their value; the periods add up to the obligation", ge=0)
+
+    class Config:
+        name = "ias19_maturity"
+        unique = ("from_year",)
+
+
+class Ias19Assumptions(Table):
+    """The principal assumptions. Life expectancies are complete, of pensioners, at the plan's retirement age."""
+
+    assumption: str = column("The assumption, with the group in brackets where a group has its own", "text")
+    value: float = column("On the valuation date: a rate as a fraction, or years", "number", nullable=True)
+    last_year: float = column("A year earlier", "number", nullable=True)
+
+    class Config:
+        name = "ias19_assumptions"
+        unique = ("assumption",)
+
+
+class Ias19NextYear(Table):
+    """Next year's expected cost and payments, with the funding method's contribution paid on 1 January."""
+
+    item: str = column("The item; the service cost is net of members' contributions", "text", isin=NEXT_YEAR)
+    amount: float = _money("Expected amount")
+
+    class Config:
+        name = "ias19_next_year"
         unique = ("item",)
 
 
@@ -171,6 +271,7 @@ class PlanHistoricalAccounts(Table):
     loss_charge: float = _money("Losses or variations charged", nullable=True)
     past_service_charge: float = _money("Past service cost charged", nullable=True)
     transition_charge: float = _money("Transition amount charged", nullable=True)
+    settlement_charge: float = _money("Cost of the year's curtailments and settlements", nullable=True)
     pension_cost: float = _money("The year's pension cost", nullable=True)
     remaining_service: float = column("Term over which next year's charge spreads losses", "years", ge=0)
     next_expected_return: float = column("Rate of return that next year's cost expects", "fraction", nullable=True)

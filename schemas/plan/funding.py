@@ -17,7 +17,13 @@ class PlanFinances(ObservedTable):
 
     year: int = year_column()
     assets: float = column("All the plan's assets on 31 December", "currency", ge=0)
-    contributions: float | None = column("Paid in during the year, less refunds", "currency", nullable=True)
+    contributions: float | None = column(
+        "Paid in by the employer during the year, less refunds", "currency", nullable=True
+    )
+    member_contributions: float | None = column("Paid in by members, at the same time", "currency", ge=0, nullable=True)
+    settlements_paid: float | None = column(
+        "Paid on 31 December to buy out rights, beside the benefits", "currency", ge=0, nullable=True
+    )
     benefits_paid: float | None = column("Benefits paid out during the year", "currency", ge=0, nullable=True)
     contribution_time: float | None = column(
         "When the contributions were paid on average: 0, the default, is 1 January and 0.5 is mid-year",
@@ -37,9 +43,11 @@ class PlanYearEnd(Table):
 
     year: int = year_column("Valuation year")
     assets: float = column("All the plan's assets on 31 December", "currency", ge=0)
-    contributions: float = column("Paid in during the year", "currency", nullable=True)
+    contributions: float = column("Paid in by the employer during the year", "currency", nullable=True)
     benefits_paid: float = column("Benefits paid out during the year", "currency", ge=0, nullable=True)
     contribution_time: float = column("Time in the year when contributions were paid", "years", nullable=True)
+    member_contributions: float = column("Paid in by members", "currency", ge=0, nullable=True)
+    settlements_paid: float = column("Paid on 31 December to buy out rights", "currency", ge=0, nullable=True)
 
     class Config:
         name = "plan_year_end"
@@ -105,6 +113,7 @@ class PlanLiabilities(Table):
     level: str = column("The setting `plan.level` that was used", "text")
     entry_age: int = column("The setting `plan.entry_age` that was used", "years", nullable=True)
     unit_credit: str = column("The setting `plan.unit_credit` that was used", "text")
+    member_contribution: float = column("What members are expected to pay in the coming year", "currency", ge=0)
     asset_value: str = column("The setting `plan.asset_value` that was used", "text", nullable=True)
 
     class Config:
@@ -121,10 +130,12 @@ class PlanGains(Table):
     salaries: float = column("Salaries rose less than assumed", "currency")
     new_members: float = column("Members joined, with benefits beyond their future normal costs", "currency")
     experience: float = column("Sum of the four above", "currency")
-    demographic_assumptions: float = column("Mortality or exit rates were changed", "currency")
+    demographic_assumptions: float = column(
+        "Mortality, other decrements or the chance of a spouse were changed", "currency"
+    )
     financial_assumptions: float = column("Interest, salary growth or scale, or indexation was changed", "currency")
     method_options: float = column("`level`, `entry_age` or `unit_credit` was changed", "currency")
-    plan_change: float = column("The benefit, its vesting or the retirement age was changed", "currency")
+    plan_change: float = column("The benefits or the retirement age were changed", "currency")
     total: float = column("Experience and all changes", "currency")
 
     class Config:
@@ -142,6 +153,8 @@ class PlanCosts(Table):
     unfunded: float = column("Liability less assets; a surplus is negative", "currency")
     amortisation: float = column("The coming year's payments on all layers", "currency")
     contribution: float = column("Normal cost and amortisation", "currency")
+    member_contribution: float = column("The part of it that members pay", "currency", ge=0)
+    employer_contribution: float = column("The rest", "currency")
     funding: bool = column("Whether the plan is funded by this method", "flag")
 
     class Config:

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from schemas.section import Age, Rate, Section, Sex, Share, Year
-from schemas.table import OLDEST_AGE
+from schemas.plan.benefits import DEFAULT_GROUP, Group, keyed_by_age, terms_by_group
+from schemas.section import Age, Rate, Section, Sex, Year
 
 Method = Literal[
     "projected_unit_credit",
@@ -28,33 +28,10 @@ MethodWithMemory = Literal[
 ]
 AssetValue = Literal["market", "book", "discounted", "discounted_by_group", "model_portfolio", "smoothed"]
 METHODS: tuple[Method, ...] = get_args(Method)
-FORMULAS = ("target_share", "accrual_rate", "flat_amount", "flat_accrual")
-LARGEST_EXIT_RATE = 0.99
-
-
-def _keyed_by_age(table: dict[str, float]) -> dict[str, float]:
-    for age in table:
-        if not (age.isdecimal() and int(age) <= OLDEST_AGE):
-            raise ValueError(
-                f'"{age}" is not an age. Write a whole age before each value, as {{ 20 = 0.1, 50 = 0.02 }}'
-            )
-    return table
 
 
 Term = Annotated[int, Field(ge=1, le=100)]
-ExitRates = Annotated[dict[str, Annotated[float, Field(ge=0, le=LARGEST_EXIT_RATE)]], AfterValidator(_keyed_by_age)]
-SalaryScale = Annotated[dict[str, Annotated[float, Field(ge=1e-3, le=1e6)]], AfterValidator(_keyed_by_age)]
-
-
-class Exits(Section):
-    """Leaving service before retirement age, other than by death. The sources that are given all act together."""
-
-    rates: ExitRates = Field(default_factory=dict)
-    """Yearly probabilities by age, as `{ 20 = 0.1, 50 = 0.02 }`. Each holds until the next; none before the first."""
-    female_rates: ExitRates | None = None
-    """The same for women, where theirs differ from `rates`."""
-    to_states: list[Literal["disabled", "early_retired", "unemployed"]] = Field(default_factory=list)
-    """The moves from `active` in `transition_intensities` that end service."""
+SalaryScale = Annotated[dict[str, Annotated[float, Field(ge=1e-3, le=1e6)]], AfterValidator(keyed_by_age)]
 
 
 class Amortisation(Section):
@@ -83,43 +60,30 @@ class Opening(Section):
     """Term over which what is unfunded then is paid off. By default, `amortisation_years`."""
 
 
-class PlanSettings(Section):
+class PlanSettings(Group):
     """A defined-benefit plan, valued from the input `members`."""
 
     mortality: str
-    """Name of the mortality basis."""
+    """Name of the mortality basis in service and in deferment."""
+    pensioner_mortality: str | None = None
+    """Name of the basis from retirement. By default, `mortality`."""
+    disabled_mortality: str | None = None
+    """Name of the basis of the disabled. By default, the pensioners'."""
+    spouse_mortality: str | None = None
+    """Name of the basis of spouses and survivors. By default, the pensioners'."""
     first_year: Year
     """Year of the plan's first valuation. Each later year builds on the version of the year before."""
-
     retirement_age: int = Field(ge=1, le=100)
     """Age at which the benefit starts."""
-    target_share: Share | None = None
-    """The benefit as a share of the last year's salary. Give this or one of the next three."""
-    accrual_rate: Share | None = None
-    """The benefit for each year of service, as a share of the last year's salary."""
-    flat_amount: float | None = Field(None, ge=0)
-    """The benefit as an amount of money."""
-    flat_accrual: float | None = Field(None, ge=0)
-    """The benefit for each year of service, as an amount of money."""
-    max_service_years: float | None = Field(None, gt=0, le=100)
-    """Years of service after which the benefit is fully earned."""
-    lump_sum: bool = False
-    """Pays the benefit once at retirement age, in place of yearly for life."""
-    vesting_years: float | None = Field(None, ge=0, le=100)
-    """Service after which a leaver keeps the accrued benefit. Without it, leavers keep nothing."""
+    groups: dict[str, Group] = Field(default_factory=dict)
+    """Other terms for some members, by the name in the register's column `group`."""
 
-    discount_rate: Rate
-    """Yearly interest, which the assets are also expected to earn."""
+    discount_rate: Literal["yield_curve"] | Rate
+    """Yearly interest, which the assets are also expected to earn, or `"yield_curve"` for the input of that name."""
     salary_growth: Rate
     """Yearly rise of all salaries."""
     salary_scale: SalaryScale = Field(default_factory=dict)
     """Relative salary by age on top of that, as `{ 20 = 1.0, 45 = 1.4 }`, growing evenly between the ages given."""
-    indexation: Rate = 0.0
-    """Yearly rise of pensions in payment."""
-    deferred_indexation: Rate = 0.0
-    """Yearly rise of deferred benefits until they start."""
-    exits: Exits | None = None
-    """By default, members leave only by death and retirement."""
 
     methods: list[Method] = Field(default_factory=lambda: list(METHODS), min_length=1)
     """The cost methods to calculate. By default, all."""
@@ -149,15 +113,18 @@ class PlanSettings(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if len(given := [name for name in FORMULAS if getattr(self, name) is not None]) != 1:
-            fault = f"{' and '.join(given)} each define the benefit" if given else "the benefit is not defined"
-            raise ValueError(f"{fault}. Give one of {', '.join(FORMULAS)}")
+        if DEFAULT_GROUP in self.groups:
+            raise ValueError(f'"{DEFAULT_GROUP}" is the name of the plan\'s own terms. Give that group another')
+        for name, terms in terms_by_group(self, self.groups).items():
+            fault = terms.fault()
+            if self.entry_age is not None and self.entry_age >= (terms.retirement_age or 0):
+                fault = f"entry_age {self.entry_age} is not below the retirement age. Lower it"
+            if fault:
+                raise ValueError(fault if name == DEFAULT_GROUP else f'in the group "{name}", {fault}')
         if self.funding_method not in self.methods:
             raise ValueError(f'the funding_method, "{self.funding_method}", is not among the methods. Change one')
         if "modified_aggregate" in self.methods and "individual_level_premium" not in self.methods:
             raise ValueError('"modified_aggregate" rests on "individual_level_premium". Add that to the methods')
-        if self.entry_age is not None and self.entry_age >= self.retirement_age:
-            raise ValueError(f"entry_age {self.entry_age} is not below the retirement age. Lower it")
         if self.opening and self.opening.year <= self.first_year:
             raise ValueError(f"opening.year is not after first_year, {self.first_year}. A first year needs no balances")
         return self
@@ -174,6 +141,8 @@ class Entrants(Section):
     """Their salary in today's terms. It grows by `salary_growth` until they are hired."""
     count: float = Field(1, gt=0)
     """How many are hired each year."""
+    group: str = DEFAULT_GROUP
+    """The group that they join."""
 
 
 class ProjectionSettings(Section):

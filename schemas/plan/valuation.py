@@ -1,9 +1,29 @@
 """The basis of a plan's valuation, and the values and payments of its benefits."""
 
+from typing import Any
+
 from schemas.members import STATUSES
 from schemas.table import Table, age_column, column, sex_column, year_column
 
 MOVEMENTS = ("opening", "joined", "deferred", "retired", "rehired", "left", "died", "absent", "recounted", "closing")
+A_YEAR = " for each year of service"
+
+
+def group_column() -> Any:
+    return column("Group of members; `default` has the plan's own terms", "text")
+
+
+def _purpose() -> Any:
+    return column("What the basis is for", "text", isin=("funding", "accounts"))
+
+
+def _death(whose: str) -> Any:
+    description = f"Probability of dying within the year of age, {whose}"
+    return column(description, "probability", ge=0, le=1, nullable=True)
+
+
+def _lump(cause: str, per: str = "") -> Any:
+    return column(f"Lump sum on {cause}, in years of salary{per}", "number", ge=0)
 
 
 class PlanServiceTable(Table):
@@ -12,14 +32,16 @@ class PlanServiceTable(Table):
     sex: str = sex_column()
     birth_year: int = year_column("Year of birth")
     age: int = age_column()
-    death: float = column(
-        "Probability of dying within the year of age; empty where the basis has none",
-        "probability",
-        ge=0,
-        le=1,
-        nullable=True,
+    death: float = _death("in service or deferment; empty where the basis has none")
+    pensioner_death: float | None = _death("for pensioners, if they have their own basis")
+    disabled_death: float | None = _death("for the disabled, if they have their own basis")
+    spouse_death: float | None = _death("for spouses, if they have their own basis")
+    by_birth_year: str = column(
+        "The columns whose basis goes by year of birth, not by calendar year", "text", nullable=True
     )
-    exit: float = column("Probability of leaving service within it, if nobody died", "probability", ge=0, le=1)
+    exit: float = column(
+        "Probability of leaving service within it on the plan's own terms, if nobody died", "probability", ge=0, le=1
+    )
     salary_scale: float = column("Relative salary at the age", "number", gt=0)
 
     class Config:
@@ -27,26 +49,80 @@ class PlanServiceTable(Table):
         unique = ("sex", "birth_year", "age")
 
 
-class PlanBasis(Table):
-    """The benefit and the financial assumptions that the plan was valued with, for funding and for the accounts."""
+class PlanDecrements(Table):
+    """Each group's rates of leaving service, each acting alone, and what is assumed of spouses."""
 
-    purpose: str = column("What the basis is for", "text", isin=("funding", "accounts"))
+    group: str = group_column()
+    sex: str = sex_column()
+    age: int = age_column()
+    exit: float = column("Probability of leaving within the year of age", "probability", ge=0, le=1)
+    disability: float = column("Probability of becoming disabled within it", "probability", ge=0, le=1)
+    retirement: float = column(
+        "Share who retire on the birthday; empty if all do at retirement age", "probability", ge=0, le=1, nullable=True
+    )
+    married: float = column("Chance of a spouse, where one is assumed", "probability", ge=0, le=1, nullable=True)
+    age_difference: float = column("Years by which the man is then the older", "years")
+
+    class Config:
+        name = "plan_decrements"
+        unique = ("group", "sex", "age")
+
+
+class PlanBasis(Table):
+    """Each group's benefits and the financial assumptions, as the plan was valued for funding and for the accounts."""
+
+    purpose: str = _purpose()
+    group: str = group_column()
     year: int = year_column("Valuation year")
     retirement_age: int = age_column("Age at which the benefit starts")
     amount: float = column("The benefit, before it is multiplied by salary or service", "number", ge=0)
-    on_salary: bool = column("Whether it is multiplied by the last year's salary", "flag")
+    on_salary: bool = column("Whether it is multiplied by salary", "flag")
     by_service: bool = column("Whether it is multiplied by the years of service", "flag")
+    career_average: bool = column("Whether the salary is each year's own, and not the last year's", "flag")
     max_service_years: float = column("Years of service that earn a benefit; empty if all do", "years", nullable=True)
     vesting_years: float = column("Service after which leavers keep it; empty if none do", "years", nullable=True)
     lump_sum: bool = column("Whether it is paid once", "flag")
-    discount_rate: float = column("Yearly interest", "fraction")
+    early_reduction: float = column("Share taken off for each year before retirement age", "fraction")
+    late_increase: float = column("Share added for each year after it", "fraction")
+    spouse_share: float = column("Share of a pension that goes on to the spouse", "fraction")
+    death_pension_share: float = column("Share of the pension earned that a spouse gets on death", "fraction")
+    death_projected_service: bool = column("Whether that counts service to retirement age", "flag")
+    death_lump_salaries: float = _lump("death")
+    death_lump_salaries_a_year: float = _lump("death", A_YEAR)
+    disability_pension_share: float = column("Share of the pension earned that the disabled get", "fraction")
+    disability_projected_service: bool = column("Whether that counts service to retirement age", "flag")
+    disability_lump_salaries: float = _lump("disability")
+    disability_lump_salaries_a_year: float = _lump("disability", A_YEAR)
+    exits_lump_salaries: float = _lump("leaving")
+    exits_lump_salaries_a_year: float = _lump("leaving", A_YEAR)
+    retirement_lump_salaries: float = _lump("retirement")
+    retirement_lump_salaries_a_year: float = _lump("retirement", A_YEAR)
+    member_contribution_rate: float = column("Share of salary that members pay", "fraction")
+    payments_a_year: int = column("Instalments a year; empty if pensions are paid continuously", "count", nullable=True)
+    in_advance: bool = column("Whether they are paid in advance", "flag")
+    discount_rate: float = column(
+        "Yearly interest; on a curve, the single rate that gives the same liability", "fraction"
+    )
     salary_growth: float = column("Yearly rise of salaries", "fraction")
     indexation: float = column("Yearly rise of pensions in payment", "fraction")
     deferred_indexation: float = column("Yearly rise of deferred benefits", "fraction")
+    revaluation: float = column("Yearly rise of a career average in service", "fraction")
 
     class Config:
         name = "plan_basis"
-        unique = ("purpose",)
+        unique = ("purpose", "group")
+
+
+class PlanCurves(Table):
+    """The spot rates that the plan was valued on, where that was not a flat rate."""
+
+    purpose: str = _purpose()
+    maturity: float = column("Time to the payment", "years", gt=0)
+    rate: float = column("Spot rate, compounded yearly", "fraction")
+
+    class Config:
+        name = "plan_curves"
+        unique = ("purpose", "maturity")
 
 
 class PlanMemberValues(Table):
@@ -89,7 +165,7 @@ class PlanMembership(Table):
     )
     active: float = column("Active members", "count")
     deferred: float = column("Deferred members", "count")
-    retired: float = column("Pensioners", "count")
+    retired: float = column("Pensioners, the disabled and survivors among them", "count")
     total: float = column("All members", "count")
 
     class Config:

@@ -3,14 +3,16 @@
 from collections.abc import Collection, Iterator
 
 import numpy as np
+import polars as pl
 
-from actuarial.plan.lives import ratio
+from actuarial.arrays import Floats
+from actuarial.plan.columns import ratio
+from actuarial.plan.valuation import Valuation
 from engine.step import Caution
 from engine.wording import some
 from schemas.members import Members
 from tasks.identifiers import changed_ids, changed_ids_warning
-from tasks.plan.basis import mortality_of
-from tasks.plan.census import BothYears, Tables, Valued
+from tasks.plan.census import Valued
 
 SHORT_SERVICE = 5
 FROM_HIRE = ("entry_age_normal", "frozen_initial_liability")
@@ -18,17 +20,24 @@ FROM_HIRE = ("entry_age_normal", "frozen_initial_liability")
 
 def doubtful_values(now: Valued) -> Iterator[str]:
     ids, valuation = now.rows["member_id"], now.valuation
-    census, benefit = valuation.census, valuation.basis.benefit
-    if valuation.basis.demography.exits.any() and benefit.vesting_years is None:
+    census, basis = valuation.census, valuation.basis
+    for group, terms in basis.terms.items():
+        has_lump_sum = terms.exits.lump_salaries or terms.exits.lump_salaries_a_year
+        if basis.demography.rates[group].exits.any() and terms.vesting_years is None and not has_lump_sum:
+            yield (
+                "Members who leave before retirement are valued as keeping nothing. If they keep their accrued "
+                "benefit, set plan.vesting_years."
+            )
+            break
+    if len(outlived := ids.filter(~census.active & (census.pension > 0) & (valuation.benefit_value == 0))):
         yield (
-            "Members who leave before retirement are valued as keeping nothing. If they keep their accrued benefit, "
-            "set plan.vesting_years."
+            f"These members outlive the mortality basis, and have no value: {some(outlived)}. Check their birth "
+            "dates, or use a basis that runs to a higher age."
         )
-    if len(outlived := ids.filter(valuation.pensions.outlived[census.cells.of_member])):
-        yield f"These members are older than the mortality basis allows, and have no value: {some(outlived)}."
-    short = census.active & (census.service + valuation.years_to_start < SHORT_SERVICE) & (not benefit.by_service)
+    short = census.active & ~census.term(basis, "by_service") & (_whole_service(valuation) < SHORT_SERVICE)
     if at_stake := valuation.benefit_value.sum(where=short):
-        whole, yearly = ("target_share", "accrual_rate") if benefit.on_salary else ("flat_amount", "flat_accrual")
+        on_salary = census.term(basis, "on_salary")[short].any()
+        whole, yearly = ("target_share", "accrual_rate") if on_salary else ("flat_amount", "flat_accrual")
         yield Caution(
             f"{whole} promises the whole benefit however short the service. Benefits worth {at_stake:,.0f} go to "
             f"members whose whole service will be under {SHORT_SERVICE} years: {some(ids.filter(short))}. If a full "
@@ -37,26 +46,35 @@ def doubtful_values(now: Valued) -> Iterator[str]:
         )
 
 
+def unused_groups(now: Valued, register: pl.DataFrame) -> Iterator[str]:
+    if len(now.valuation.basis.terms) == 1 and "group" in register.columns and register["group"].n_unique() > 1:
+        yield (
+            'The members\' column "group" is not used: all have the same terms. Add [plan.groups] if they differ, or '
+            "list the column under ignore."
+        )
+    if empty := sorted(set(now.valuation.census.groups[1:]) - set(now.rows["group"].unique())):
+        yield f'No member is in these groups: {some(empty)}. Check the members\' column "group", or remove the groups.'
+
+
 def unused_targets(now: Valued) -> Iterator[str]:
     """For a project without a fund, whose columns these are."""
-    if unused := [name for name in ("target_pension", "funded_pension") if now.rows[name].is_not_null().any()]:
-        census, benefit = now.valuation.census, now.valuation.basis.benefit
-        years = benefit.counted(census.service + now.valuation.years_to_start) if benefit.by_service else 1.0
-        planned = benefit.amount * years * (census.salary if benefit.on_salary else np.ones(len(census.age)))
-        target = now.rows["target_pension"].to_numpy()
-        at_stake = (now.valuation.obligation * (ratio(target, planned) - 1)).sum(
-            where=census.active & ~np.isnan(target)
-        )
-        change = f" On those targets the benefits for past service would change by {at_stake:+,.0f}." * bool(at_stake)
-        yield Caution(
-            f"Nothing uses the members' {' and '.join(unused)}: only [fund] does, and the plan values its own formula."
-            f"{change} Make the formula give the pensions that are promised, or list the columns under ignore.",
-            at_stake or None,
-        )
+    if not (unused := [name for name in ("target_pension", "funded_pension") if now.rows[name].is_not_null().any()]):
+        return
+    census, basis, target = now.valuation.census, now.valuation.basis, now.rows["target_pension"].to_numpy()
+    years = np.fmin(_whole_service(now.valuation), census.term(basis, "max_service_years").astype(np.float64))
+    planned = census.term(basis, "amount") * years ** census.term(basis, "by_service")
+    planned *= census.salary ** census.term(basis, "on_salary")
+    at_stake = (now.valuation.obligation * (ratio(target, planned) - 1)).sum(where=census.active & ~np.isnan(target))
+    change = f" On those targets the benefits for past service would change by {at_stake:+,.0f}." * bool(at_stake)
+    yield Caution(
+        f"Nothing uses the members' {' and '.join(unused)}: only [fund] does, and the plan values its own formula."
+        f"{change} Make the formula give the pensions that are promised, or list the columns under ignore.",
+        at_stake or None,
+    )
 
 
-def renamed_members(last: Valued, now: Valued, tables: BothYears) -> Iterator[str]:
-    pairs = changed_ids(last.rows, Members.filled(tables["register"]), "member_id", ["sex", "birth_date", "hire_date"])
+def renamed_members(last: Valued, register: pl.DataFrame) -> Iterator[str]:
+    pairs = changed_ids(last.rows, Members.filled(register), "member_id", ["sex", "birth_date", "hire_date"])
     if len(pairs):
         at_stake = last.valuation.obligation.sum(where=last.rows["member_id"].is_in(pairs["was"].implode()).to_numpy())
         consequence = (
@@ -66,15 +84,28 @@ def renamed_members(last: Valued, now: Valued, tables: BothYears) -> Iterator[st
         yield Caution(changed_ids_warning(pairs, "member_id", consequence), at_stake)
 
 
-def hired_before_the_table(
-    now: Valued, methods: Collection[str], entry_age: int | None, tables: Tables
-) -> Iterator[str]:
-    census, mortality = now.valuation.census, mortality_of(tables["service"])
+def unpaid_contributions(last: Valued, year_end: pl.DataFrame) -> Iterator[str]:
+    if year_end["member_contributions"].item() is None and (expected := last.valuation.member_contributions):
+        yield Caution(
+            f"Members were expected to pay {expected:,.0f}, but plan_finances has no member_contributions for "
+            f"{year_end['year'].item()}, so they count as a return on the assets. Give them, or 0.",
+            expected,
+        )
+
+
+def hired_before_the_table(now: Valued, methods: Collection[str], entry_age: int | None) -> Iterator[str]:
+    if not (affected := [method for method in FROM_HIRE if method in methods]):
+        return
+    census, mortality = now.valuation.census, now.valuation.basis.demography.lives.in_service.mortality
     hired = census.age - census.service if entry_age is None else entry_age
-    early = now.valuation.working & ~mortality.covers(census.sex, hired)
-    if (affected := [method for method in FROM_HIRE if method in methods]) and early.any():
+    if (early := now.valuation.working & ~mortality.covers(census.sex, hired)).any():
         yield (
             f"The mortality basis {mortality.coverage}, and these members entered younger: "
             f"{some(now.rows['member_id'].filter(early))}. Their cost under {' and '.join(affected)} assumes no deaths "
             "before the table starts. Give the basis other_ages, or leave those methods out."
         )
+
+
+def _whole_service(valuation: Valuation) -> Floats:
+    census = valuation.census
+    return census.service + np.maximum(census.normal_age(valuation.basis) - census.age, 0)

@@ -1,25 +1,36 @@
 """From the register of members to a valuation."""
 
+from collections.abc import Iterator
 from typing import NamedTuple, TypedDict
 
+import numpy as np
 import polars as pl
 
-from actuarial.arrays import Ints, sex_index
-from actuarial.dates import exact_age
+from actuarial.arrays import SEXES, Ints
+from actuarial.dates import decimal_year, exact_age
+from actuarial.plan.basis import Basis, Terms
 from actuarial.plan.census import Census
 from actuarial.plan.valuation import Valuation
-from schemas.members import Members, Need
-from tasks.plan.basis import mortality_of, read_basis
+from schemas.members import STATUSES, Members, Need
+from schemas.plan.benefits import DEFAULT_GROUP
+from schemas.problems import InputError
+from schemas.table import Rule
+from schemas.validation import broken_rules
+from tasks.plan.coverage import require_mortality
+from tasks.plan.terms import read_basis
 
 ACTIVE = pl.col("status") == "active"
+MID_YEAR = 0.5
 
 
 class Tables(TypedDict):
-    """What a valuation is made from."""
+    """What a valuation is made from. An older version may lack the curve and the decrements."""
 
     register: pl.DataFrame
     basis: pl.DataFrame
+    curve: pl.DataFrame | None
     service: pl.DataFrame
+    decrements: pl.DataFrame | None
 
 
 class BothYears(Tables):
@@ -27,7 +38,9 @@ class BothYears(Tables):
 
     last_register: pl.DataFrame
     last_basis: pl.DataFrame
+    last_curve: pl.DataFrame | None
     last_service: pl.DataFrame
+    last_decrements: pl.DataFrame | None
 
 
 class Valued(NamedTuple):
@@ -43,28 +56,102 @@ class Valued(NamedTuple):
         return found["place"].fill_null(-1).to_numpy()
 
 
-def last_years(tables: BothYears) -> Tables:
-    return Tables(register=tables["last_register"], basis=tables["last_basis"], service=tables["last_service"])
+def basis_of(tables: Tables) -> Basis:
+    return read_basis(tables["basis"], tables["curve"], tables["service"], tables["decrements"])
 
 
-def valued(tables: Tables, with_salary: bool = False) -> Valued:
-    """The register on the valuation date of a row of `plan_basis`."""
-    register, basis, service = tables["register"], tables["basis"], tables["service"]
-    year, needs_salary = basis["year"].item(), with_salary or basis["on_salary"].item()
+def valued_twice(tables: BothYears, with_salary: bool = False) -> tuple[Valued, Valued]:
+    """Last year's members and this year's, who must have what last year's basis needs too."""
+    last = valued(
+        Tables(
+            register=tables["last_register"],
+            basis=tables["last_basis"],
+            curve=tables["last_curve"],
+            service=tables["last_service"],
+            decrements=tables["last_decrements"],
+        )
+    )
+    return last, valued(tables, with_salary, last.valuation.basis)
+
+
+def valued(tables: Tables, with_salary: bool = False, last_basis: Basis | None = None) -> Valued:
+    """The register on the valuation date of the basis."""
+    basis, year, register = basis_of(tables), tables["basis"]["year"][0], tables["register"]
+    has_groups = len(basis.terms) > 1 and "group" in register.columns
+    register = register.with_columns(
+        group=pl.col("group").fill_null(DEFAULT_GROUP) if has_groups else pl.lit(DEFAULT_GROUP)
+    )
+    both = [*basis.terms.items(), *(last_basis.terms.items() if last_basis else ())]
     rows = Members.valued(
         register,
         Need("hire_date", "the plan", ACTIVE),
-        Need("salary", "the plan", ACTIVE & needs_salary),
+        Need("salary", "the plan", ACTIVE & _in([name for name, terms in both if with_salary or _needs_salary(terms)])),
         Need("pension", "the plan", ~ACTIVE),
+        Need(
+            "accrued_pension",
+            "a career average",
+            ACTIVE & _in([name for name, each in basis.terms.items() if each.career_average]),
+        ),
     )
+    if problems := broken_rules(rows, _rules(basis, register.columns), Members.table_name()):
+        raise InputError(problems)
+    census = _census(rows, year, tuple(basis.terms))
+    require_mortality(census, basis, rows["member_id"])
+    return Valued(rows, Valuation(census, basis))
+
+
+def _census(rows: pl.DataFrame, year: int, groups: tuple[str, ...]) -> Census:
+    def place(name: str, among: tuple[str, ...]) -> pl.Expr:
+        return pl.col(name).cast(pl.Enum(among)).to_physical().cast(pl.Int64).fill_null(0)
+
+    def if_given(name: str, value: pl.Expr) -> pl.Expr:
+        return pl.lit(None, pl.Float64) if rows[name].null_count() == rows.height else value
+
+    by_date = if_given("retirement_date", decimal_year(pl.col("retirement_date")) - decimal_year(pl.col("birth_date")))
+    spouse_age = if_given("spouse_birth_date", exact_age(pl.col("spouse_birth_date"), year))
     columns = rows.select(
         pl.col("salary", "pension", "count").cast(pl.Float64).fill_null(0),
+        "accrued_pension",
+        "spouse_share",
+        place("group", groups),
+        place("status", STATUSES),
+        place("sex", SEXES),
+        place("spouse_sex", SEXES),
         age=exact_age(pl.col("birth_date"), year),
-        active=ACTIVE,
-        retired=pl.col("status") == "retired",
         service=exact_age(pl.col("hire_date"), year).fill_null(0),
         membership=exact_age(pl.col("entry_date"), year).fill_null(0),
+        retirement_age=pl.coalesce(by_date, "retirement_age"),
+        spouse_age=pl.coalesce(spouse_age, year + MID_YEAR - pl.col("spouse_birth_year")),
     )
-    census = Census(year, sex_index(rows["sex"]), **{each.name: each.to_numpy() for each in columns})
-    mortality_of(service).require(census.sex, census.age, rows["member_id"])
-    return Valued(rows, Valuation(census, read_basis(basis, service)))
+    return Census.of(year, groups, **{each.name: np.asarray(each.to_numpy()) for each in columns})
+
+
+def _in(groups: list[str]) -> pl.Expr:
+    return pl.col("group").is_in(groups) if groups else pl.lit(False)
+
+
+def _needs_salary(terms: Terms) -> bool:
+    covers = (terms.death, terms.disability, terms.exits, terms.retirement)
+    has_lump_sums = any(cover.lump_salaries or cover.lump_salaries_a_year for cover in covers)
+    return terms.on_salary or has_lump_sums or terms.member_contribution_rate > 0
+
+
+def _rules(basis: Basis, present: list[str]) -> Iterator[Rule]:
+    names = ", ".join(f'"{name}"' for name in basis.terms if name != DEFAULT_GROUP)
+    message = pl.format('there is no group "{}".', "group")
+    yield Rule(
+        "group", ~_in(list(basis.terms)), message, f"Add it under [plan.groups], or give one of {names}, or none."
+    )
+    for group, terms in basis.terms.items():
+        if basis.demography.rates[group].married is None and (
+            terms.spouse_share or terms.death.pension_share or "spouse_share" in present
+        ):
+            waits, status = pl.col("status").is_in(STATUSES[:2]), pl.col("status")
+            has_share = (pl.col("spouse_share").fill_null(terms.spouse_share) > 0) & (status != "survivor")
+            covered = (has_share & ~(waits & terms.lump_sum)) | (waits & (terms.death.pension_share > 0))
+            yield Rule(
+                "spouse_sex",
+                _in([group]) & covered & pl.col("spouse_sex").is_null(),
+                pl.lit("a spouse would get a share of this pension, but no spouse is given and none is assumed."),
+                "Give the spouse's sex and birth, or set plan.spouses.married: to 0 if the register names them all.",
+            )

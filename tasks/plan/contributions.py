@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from actuarial.plan.amortisation import Layer, Policy, Position, a_year_on, amortised, with_payments
-from engine.step import Figure, Outcome
+from engine.step import Caution, Figure, Outcome
 from schemas.plan.funding import LAYERS, PlanCosts, PlanLayers
 from schemas.plan.settings import Amortisation
 
@@ -38,11 +38,12 @@ def contributions(
             {**row, "amortisation": sum(layer.payment for layer in layers), "funding": method == funding_method}
         )
     table = pl.DataFrame(costs).with_columns(contribution=pl.col("normal_cost") + pl.col("amortisation"))
-    due = table.filter("funding")["contribution"].item()
+    table = table.with_columns(employer_contribution=pl.col("contribution") - pl.col("member_contribution"))
+    due, employers = table.filter("funding").select("contribution", "employer_contribution").row(0)
     return Outcome(
         {PlanCosts: table, PlanLayers: pl.DataFrame(all_layers, PlanLayers.types(), orient="row")},
         figures=[Figure("plan_contribution", due, "currency", f"Contribution to the plan on 1 January {year + 1}")],
-        warnings=[f"The plan's contribution for {year + 1} is negative: {due:,.2f}."] if due < 0 else [],
+        warnings=[_negative(employers, year + 1)] if employers < 0 else [],
     )
 
 
@@ -61,11 +62,16 @@ def read_layers(layers: pl.DataFrame, method: str) -> list[Layer]:
     return [Layer(*row) for row in layers.filter(method=method).select(Layer._fields).rows()]
 
 
+def _negative(amount: float, year: int) -> Caution:
+    text = f"The employer's contribution to the plan for {year} is negative: {amount:,.2f}."
+    return Caution(f"{text} Unless the plan may refund that, pay nothing.", amount)
+
+
 def _old_and_new(
     row: dict[str, Any], policy: Policy, last_costs: pl.DataFrame, last_layers: pl.DataFrame, last_basis: pl.DataFrame
 ) -> tuple[list[Layer], dict[str, float]]:
     """Last year's layers a year on, and the year's new amounts other than its gain or loss."""
-    rate, last = last_basis["discount_rate"].item(), last_costs.filter(method=row["method"]).row(0, named=True)
+    rate, last = last_basis["discount_rate"][0], last_costs.filter(method=row["method"]).row(0, named=True)
     layers = read_layers(last_layers, row["method"])
     beyond_the_liability = sum(layer.balance for layer in layers) - last["unfunded"]
     return a_year_on(layers, rate), {

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, Unpack
 import polars as pl
 
 from actuarial.arrays import Floats
-from actuarial.plan.basis import Options
+from actuarial.plan.basis import Credit, Options
 from actuarial.plan.funding import (
     Dealings,
     cost_of_everyone,
@@ -17,16 +17,16 @@ from actuarial.plan.funding import (
     position_of,
     rolled_forward,
 )
-from actuarial.plan.gains import LiabilityChanges, asset_gain, common_rate
+from actuarial.plan.gains import LiabilityChanges, asset_gain
 from actuarial.plan.methods import FROZEN, LEVEL_PREMIUMS, METHODS, Cost
-from actuarial.plan.present_values import present_values
-from actuarial.plan.valuation import Valuation
+from actuarial.plan.present_values import PresentValues
+from actuarial.plan.valuation import ALL_SERVICE, Flows, Valuation
 from engine.step import Figure, Outcome
 from schemas.plan.funding import PlanGains, PlanLiabilities, PlanMemberCosts
 from schemas.plan.settings import MethodWithMemory
 from tasks.plan.asset_value import changed_asset_value, value_of_assets
-from tasks.plan.cautions import hired_before_the_table, renamed_members
-from tasks.plan.census import BothYears, Tables, Valued, last_years, valued
+from tasks.plan.cautions import hired_before_the_table, renamed_members, unpaid_contributions
+from tasks.plan.census import BothYears, Tables, Valued, valued, valued_twice
 
 
 class Choices(NamedTuple):
@@ -38,7 +38,7 @@ class Choices(NamedTuple):
     asset_value: str | None
     level: Literal["share", "amount"]
     entry_age: int | None
-    unit_credit: Literal["even", "salary_scale", "salary"]
+    unit_credit: Credit
 
     @property
     def options(self) -> Options:
@@ -60,15 +60,14 @@ def first_costs(
     """Calculates each method's liability and normal cost, from the start or from opening balances."""
     assets, warnings = value_of_assets(choices.asset_value, asset_values, year_end)
     now, unfunded = valued(tables, with_salary=choices.level == "share"), dict[str, float]((opening or {}).items())
+    values = PresentValues(now.valuation, choices.options, choices.methods)
     balances = {
-        method: opening_balances(method, assets + unfunded[method], now.valuation, choices.options, first_year)
+        method: opening_balances(method, assets + unfunded[method], values, first_year)
         for method in LEVEL_PREMIUMS
         if method in unfunded and first_year is not None
     }
-    outcome = _costs(now, choices, assets, balances, unfunded, movements={})
-    return replace(
-        outcome, warnings=[*warnings, *hired_before_the_table(now, choices.methods, choices.entry_age, tables)]
-    )
+    outcome = _costs(now, values, choices, assets, balances, unfunded, movements={})
+    return replace(outcome, warnings=[*warnings, *hired_before_the_table(now, choices.methods, choices.entry_age)])
 
 
 def later_costs(
@@ -81,15 +80,18 @@ def later_costs(
 ) -> Outcome:
     """Calculates each method's liability and normal cost from last year's, and the gains and losses in between."""
     assets, warnings = value_of_assets(choices.asset_value, asset_values, year_end)
-    last, now = (
-        valued(last_years(tables)),
-        valued(tables, choices.level == "share" or tables["last_basis"]["on_salary"].any()),
+    last, now = valued_twice(tables, with_salary=choices.level == "share")
+    values = PresentValues(now.valuation, choices.options, choices.methods)
+    before = last_liabilities.filter(pl.col("method").is_in(choices.methods))
+    last_values = PresentValues(
+        last.valuation, options_of(last_liabilities), before["method"].to_list(), Flows(ALL_SERVICE)
     )
-    balances, movements, gains = _since_last_year(
-        last, now, choices, assets, year_end, last_liabilities, last_member_costs
-    )
+    last_costs, last_row = read_costs(last_member_costs, before["method"]), now.places_in(last)
+    balances = rolled_forward(last_values, last_costs, last_row, now.valuation.census.count)
+    changes = LiabilityChanges(last_values, last_costs, values, last_row, balances)
+    movements, gains = _since_last_year(before, changes, last.valuation, year_end, assets)
     frozen = {method: sum(movements[method]) for method in FROZEN if method in movements}
-    outcome = _costs(now, choices, assets, balances, frozen, movements)
+    outcome = _costs(now, values, choices, assets, balances, frozen, movements)
     funding = (row["experience"] for row in gains if row["method"] == choices.funding_method)
     figures = [Figure("plan_gain", gain, "currency", "Plan's gain from the year's experience") for gain in funding]
     if fresh := ", ".join(method for method in choices.in_order if method not in movements):
@@ -99,8 +101,9 @@ def later_costs(
         )
     warnings += changed_asset_value(choices.asset_value, PlanLiabilities.complete(last_liabilities)["asset_value"][0])
     warnings += [
-        *renamed_members(last, now, tables),
-        *hired_before_the_table(now, choices.methods, choices.entry_age, tables),
+        *renamed_members(last, tables["register"]),
+        *unpaid_contributions(last, year_end),
+        *hired_before_the_table(now, choices.methods, choices.entry_age),
     ]
     return Outcome(
         {**outcome.tables, PlanGains: pl.DataFrame(gains, PlanGains.types())},
@@ -118,50 +121,37 @@ def read_costs(member_costs: pl.DataFrame, methods: Iterable[str]) -> dict[str, 
 
 
 def dealings_of(last: Valuation, year_end: pl.DataFrame) -> Dealings:
-    return dealings(last, *year_end.select("contributions", "contribution_time", "benefits_paid").row(0))
+    paid = year_end.select(
+        "contributions", "contribution_time", "benefits_paid", "member_contributions", "settlements_paid"
+    )
+    return dealings(last, *paid.fill_null(0).row(0))
 
 
 def _since_last_year(
-    last: Valued,
-    now: Valued,
-    choices: Choices,
-    assets: float,
-    year_end: pl.DataFrame,
-    last_liabilities: pl.DataFrame,
-    last_member_costs: pl.DataFrame,
-) -> tuple[dict[str, Floats], dict[str, tuple[float, float, float]], list[dict[str, Any]]]:
-    """By method: the members' balances, the expected unfunded liability with what was added to it, and the gains."""
-    before = {row["method"]: row for row in last_liabilities.to_dicts() if row["method"] in choices.methods}
-    last_row, last_options = now.places_in(last), options_of(last_liabilities)
-    last_costs, count = read_costs(last_member_costs, before), now.valuation.census.count
-    last_values = present_values(last.valuation, last_options)
-    balances = rolled_forward(last.valuation, last_values, last_costs, last_row, count)
-    changes = LiabilityChanges(last.valuation, now.valuation, last_row, (last_options, choices.options), balances)
-
-    year, rate = dealings_of(last.valuation, year_end), last.valuation.basis.economy.discount_rate
-    on_assets = asset_gain(last_liabilities["assets"][0], assets, rate, year)
-    movements, gains = {}, []
-    for method, row in before.items():
-        expected = expected_unfunded(row["unfunded"], row["normal_cost"], rate, year)
-        movements[method] = (expected, *changes.decided(method))
-        cost_rate = common_rate(method, last_values, last_costs)
-        gain = changes.gains(method, row["liability"] + row["normal_cost"], cost_rate, year, on_assets)
+    before: pl.DataFrame, changes: LiabilityChanges, last: Valuation, year_end: pl.DataFrame, assets: float
+) -> tuple[dict[str, tuple[float, float, float]], list[dict[str, Any]]]:
+    """By method: the expected unfunded liability with what was added to it, and the gains."""
+    year, rate, movements, gains = dealings_of(last, year_end), last.basis.economy.discount_rate, {}, []
+    for method, unfunded, normal_cost, opening in before.select("method", "unfunded", "normal_cost", "assets").rows():
+        movements[method] = (expected_unfunded(unfunded, normal_cost, rate, year), *changes.decided(method))
+        gain = changes.gains(method, year, asset_gain(opening, assets, rate, year))
         gains.append({"method": method, **gain._asdict(), "experience": gain.experience, "total": sum(gain)})
-    return balances, movements, gains
+    return movements, gains
 
 
 def _costs(
     now: Valued,
+    values: PresentValues,
     choices: Choices,
     assets: float,
     balances: Mapping[str, Floats],
     unfunded: Mapping[str, float],
     movements: Mapping[str, tuple[float, float, float]],
 ) -> Outcome:
-    values, rows, figures = present_values(now.valuation, choices.options), [], []
+    rows, figures, by_members = [], [], now.valuation.member_contributions
     by_member: dict[str, Floats] = {}
     for method in choices.in_order:
-        cost = cost_of_everyone(method, now.valuation, values, assets, choices.asset_key, balances, unfunded)
+        cost = cost_of_everyone(method, values, assets, choices.asset_key, balances, unfunded)
         position = position_of(method, now.valuation, cost, assets)
         by_member |= {f"{method}_{part}": amounts for part, amounts in cost._asdict().items()}
         rows.append(
@@ -171,6 +161,7 @@ def _costs(
                 position.unfunded,
                 *movements.get(method, [None] * 3),
                 *choices.options,
+                by_members,
                 choices.asset_value,
             )
         )

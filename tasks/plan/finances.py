@@ -90,6 +90,7 @@ def as_expected(
     """Takes the assets from the project file, and the year's payments to be those that were expected."""
     funding = costs.filter("funding").row(0, named=True)
     paid_in, paid_out = funding["contribution"], cash_flows["projected_payment"][0]
+    by_members = funding.get("member_contribution", 0.0)
     warnings = [
         f"The plan's payments in {year} are not given, so its gains and accounts take them to be as expected: "
         f"{paid_in:,.2f} in on 1 January, and {paid_out:,.2f} out. Give the real ones in {INPUT}."
@@ -98,7 +99,9 @@ def as_expected(
         warnings.append(
             f"plan.assets is {assets:,.2f}, as it was in {year - 1}. Give the assets on 31 December {year}."
         )
-    row = pl.DataFrame([(year, assets, paid_in, paid_out, 0.0)], PlanYearEnd.types(), orient="row")
+    row = pl.DataFrame(
+        [(year, assets, paid_in - by_members, paid_out, 0.0, by_members, None)], PlanYearEnd.types(), orient="row"
+    )
     return Outcome({PlanYearEnd: row}, warnings=warnings)
 
 

@@ -9,7 +9,7 @@ from engine.step import rows
 from schemas.members import Members
 from schemas.plan.funding import PlanCosts
 from schemas.plan.settings import MethodWithMemory, PlanSettings
-from schemas.plan.valuation import PlanBasis, PlanServiceTable
+from schemas.plan.valuation import PlanBasis, PlanCurves, PlanDecrements, PlanServiceTable
 from schemas.problems import InputError, Problem
 from schemas.table import Table
 from tasks.plan.census import BothYears, Tables
@@ -56,7 +56,13 @@ def carried(run: Run, table: type[Table], step: str | None = None) -> pl.DataFra
 
 def this_year(basis_step: str) -> Tables:
     """The arguments from which a step values the members."""
-    return Tables(register=rows(Members), basis=rows(PlanBasis, basis_step), service=rows(PlanServiceTable))
+    return Tables(
+        register=rows(Members),
+        basis=rows(PlanBasis, basis_step),
+        curve=rows(PlanCurves, basis_step),
+        service=rows(PlanServiceTable),
+        decrements=rows(PlanDecrements),
+    )
 
 
 def both_years(run: Run, basis_step: str) -> BothYears:
@@ -64,5 +70,7 @@ def both_years(run: Run, basis_step: str) -> BothYears:
         **this_year(basis_step),
         last_register=carried(run, Members),
         last_basis=carried(run, PlanBasis, basis_step),
+        last_curve=run.carried(PlanCurves, basis_step),
         last_service=carried(run, PlanServiceTable),
+        last_decrements=run.carried(PlanDecrements),
     )

@@ -11,16 +11,17 @@ from actuarial.arrays import SEXES
 from actuarial.plan.amortisation import Position
 from actuarial.plan.census import Census
 from actuarial.plan.projection import Funding, project
+from actuarial.plan.valuation import Valuation
 from engine.run import Run
 from engine.step import Outcome, Step, rows
 from schemas.plan.funding import PlanLayers, PlanLiabilities, PlanMemberCosts, PlanProjection
 from schemas.plan.settings import Amortisation, Entrants, PlanSettings, ProjectionSettings
-from schemas.problems import InputError, Problem
+from schemas.problems import InputError, Problem, suggest
 from tasks.catalogue import model
-from tasks.plan.basis import mortality_of
 from tasks.plan.census import Tables, valued
 from tasks.plan.contributions import policy_of, read_layers
 from tasks.plan.costs import options_of, read_costs
+from tasks.plan.coverage import require_mortality
 from tasks.plan.last_year import is_valued, this_year
 from tasks.plan.steps import FUNDING_BASIS
 
@@ -63,7 +64,7 @@ def projection(
     rises = {int(year): rise for year, rise in projection.extra_salary_rises.items()}
     valuation, policy = valued(tables).valuation, policy_of(amortisation_years, amortisation)
     years = project(
-        valuation, today, options_of(liabilities), asset_key, policy, rises, _hired(projection.entrants, tables)
+        valuation, today, options_of(liabilities), asset_key, policy, rises, _hired(projection.entrants, valuation)
     )
     lines = [
         {
@@ -82,16 +83,26 @@ def projection(
     return Outcome({PlanProjection: table}, notes=[f"{joining}, and the assets earn the discount rate."])
 
 
-def _hired(entrants: list[Entrants], tables: Tables) -> Census | None:
+def _hired(entrants: list[Entrants], valuation: Valuation) -> Census | None:
     """A year's entrants, on today's salaries."""
     if not entrants:
         return None
-    year, retirement_age = tables["basis"].select("year", "retirement_age").row(0)
+    basis, groups = valuation.basis, valuation.census.groups
     for number, each in enumerate(entrants, start=1):
-        if each.age >= retirement_age:
-            message = f"{each.age:g} is not below the retirement age, {retirement_age}."
-            raise InputError(Problem(message, "Lower it.", setting=f"plan.projection.entrants[{number}].age"))
+        setting = f"plan.projection.entrants[{number}]"
+        if each.group not in groups:
+            message = f'there is no group "{each.group}".'
+            raise InputError(Problem(message, suggest(each.group, groups), setting=f"{setting}.group"))
+        if each.age >= basis.last_age(each.group):
+            message = f"{each.age:g} is not below the retirement age, {basis.last_age(each.group)}."
+            raise InputError(Problem(message, "Lower it.", setting=f"{setting}.age"))
+        terms = basis.terms[each.group]
+        if (terms.spouse_share or terms.death.pension_share) and basis.demography.rates[each.group].married is None:
+            raise InputError(
+                Problem("their spouses' pensions cannot be valued.", "Set plan.spouses.married.", setting=setting)
+            )
     age, salary, count = np.array([(each.age, each.salary, each.count) for each in entrants]).T
-    sex, none = np.array([SEXES.index(each.sex) for each in entrants]), 0 * age
-    mortality_of(tables["service"]).require(sex, age, ["an entrant of the projection"] * len(age))
-    return Census(year, sex, age, none == 0, none > 0, none, none, salary, none, count)
+    sex, group = np.array([(SEXES.index(each.sex), groups.index(each.group)) for each in entrants]).T
+    census = Census.of(valuation.census.year, groups, group=group, sex=sex, age=age, salary=salary, count=count)
+    require_mortality(census, basis, pl.Series(["an entrant of the projection"] * len(age)))
+    return census

@@ -10,18 +10,16 @@ from engine.step import Outcome, Step, rows
 from schemas.members import Members
 from schemas.plan.funding import PlanCosts, PlanGains, PlanLayers, PlanLiabilities, PlanMemberCosts, PlanYearEnd
 from schemas.plan.settings import Opening, PlanSettings
-from schemas.plan.valuation import PlanBasis, PlanCashFlows, PlanMembership, PlanMemberValues, PlanServiceTable
-from schemas.problems import InputError, Problem
-from schemas.transitions.tables import TransitionIntensities
+from schemas.plan.valuation import PlanBasis, PlanCashFlows, PlanMembership, PlanMemberValues
 from tasks.catalogue import model
-from tasks.mortality import basis_named
 from tasks.plan.asset_value import asset_values_for
-from tasks.plan.basis import basis_step, service_table
+from tasks.plan.basis import basis_step
 from tasks.plan.contributions import contributions
 from tasks.plan.costs import Choices, first_costs, later_costs
 from tasks.plan.finances import year_end_step
 from tasks.plan.last_year import both_years, carried, follows_on, is_valued, this_year
 from tasks.plan.membership import membership
+from tasks.plan.service_table import service_step
 from tasks.plan.values import benefit_values
 
 FUNDING_BASIS = "plan.basis"
@@ -39,21 +37,9 @@ def steps(settings: PlanSettings, run: Run) -> Iterator[Step]:
     if not is_valued(run):
         yield Step("plan", not_yet, gives=[], first_year=plan.first_year, year=run.year)
         return
-    later, from_intensities = follows_on(run), bool(settings.exits and settings.exits.to_states)
-    if from_intensities and not run.has("intensities"):
-        remedy = 'Add that section and the input "experience", or give the exits as rates.'
-        raise InputError(Problem("it needs [intensities].", remedy, setting="plan.exits.to_states"))
-    yield Step(
-        "plan.service_table",
-        service_table,
-        gives=[PlanServiceTable],
-        mortality=basis_named(run, "plan.mortality"),
-        exits=plan.exits,
-        intensities=rows(TransitionIntensities) if from_intensities else None,
-        scale=plan.salary_scale,
-        year=run.year,
-    )
-    yield basis_step(FUNDING_BASIS, "funding", plan.discount_rate, run)
+    later = follows_on(run)
+    yield service_step(run)
+    yield basis_step(FUNDING_BASIS, "funding", "plan.discount_rate", run)
     last_register = carried(run, Members) if later else None
     yield Step("plan.membership", membership, [PlanMembership], register=rows(Members), last_register=last_register)
     yield Step(

@@ -1,72 +1,65 @@
 """The value of the plan's benefits, and their payments year by year."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Unpack
 
 import numpy as np
 import polars as pl
 
-from actuarial.interest import discount, macaulay_duration
-from actuarial.plan.lives import ratio
-from actuarial.plan.valuation import Valuation
-from engine.catalogue import Breakdown
+from actuarial.plan.obligations import duration
+from actuarial.plan.valuation import ALL_SERVICE, SO_FAR, Flows, Valuation, Value
 from engine.step import Figure, Outcome
 from schemas.plan.valuation import PlanCashFlows, PlanMemberValues
-from tasks.catalogue import add_breakdown
-from tasks.plan.cautions import doubtful_values, unused_targets
+from tasks.plan.cautions import doubtful_values, unused_groups, unused_targets
 from tasks.plan.census import Tables, valued
 
 
 def benefit_values(has_fund: bool, **tables: Unpack[Tables]) -> Outcome:
     """Values each member's benefits, for all service and for past service, and lays out their payments."""
     rows, valuation = now = valued(tables)
-    census, rate, obligation = valuation.census, valuation.basis.economy.discount_rate, valuation.obligation
-    accrued, projected = (valuation.cash_flows(each) for each in (valuation.accrual.so_far, valuation.projected))
+    valuation.prepare(*(measure(service) for measure in (Value, Flows) for service in (ALL_SERVICE, SO_FAR)))
+    census, obligation = valuation.census, valuation.obligation
+    accrued, projected = valuation.cash_flows(SO_FAR), valuation.cash_flows(ALL_SERVICE).expected_payment
     flows = pl.DataFrame(accrued._asdict()).with_columns(
         year=census.year + 1 + pl.int_range(pl.len()),
-        discount_factor=discount(rate, accrued.time),
-        projected_payment=projected.expected_payment,
+        discount_factor=valuation.discount_factors(accrued),
+        projected_payment=projected,
     )
     members = rows.with_columns(age=census.age, benefit_value=valuation.benefit_value, accrued_value=obligation)
-    duration = macaulay_duration(accrued.expected_payment, rate, accrued.time)
     return Outcome(
-        {
-            PlanMemberValues: members,
-            PlanCashFlows: flows.head(np.flatnonzero(projected.expected_payment).max(initial=0) + 1),
-        },
+        {PlanMemberValues: members, PlanCashFlows: flows.head(np.flatnonzero(projected).max(initial=0) + 1)},
         figures=[
             Figure("plan_benefit_value", valuation.benefit_value.sum(), "currency", "Plan's benefits for all service"),
             Figure("plan_accrued_value", obligation.sum(), "currency", "Plan's benefits for past service"),
-            Figure("plan_duration", duration, "years", "Duration of the plan's benefits for past service"),
+            Figure("plan_duration", duration(accrued), "years", "Duration of the plan's benefits for past service"),
         ],
-        notes=_conventions(valuation, rows["count"].to_numpy()[census.active & ~valuation.working].sum()),
-        warnings=[*doubtful_values(now), *([] if has_fund else unused_targets(now))],
+        notes=list(_conventions(valuation)),
+        warnings=[
+            *doubtful_values(now),
+            *unused_groups(now, tables["register"]),
+            *([] if has_fund else unused_targets(now)),
+        ],
     )
 
 
-def member_payments(member_id: str, has_fund: bool, **tables: Unpack[Tables]) -> pl.DataFrame:
-    """One member's payments for past service. The probability is that of living; exits have reduced the amount."""
-    _, valuation = valued({**tables, "register": tables["register"].filter(member_id=member_id)})
-    census, pension, demography = valuation.census, valuation.accrual.so_far, valuation.basis.demography
-    immortal = valuation.basis._replace(demography=replace(demography, deaths=0 * demography.deaths))
-    flows, due = valuation.cash_flows(pension), Valuation(census, immortal).cash_flows(pension).expected_payment
-    payments = {
-        "year": census.year + 1 + np.arange(len(due)),
-        "time": flows.time,
-        "age": census.age + flows.time,
-        "amount": due,
-        "probability": ratio(flows.expected_payment, due),
-        "discount_factor": discount(valuation.basis.economy.discount_rate, flows.time),
-        "present_value": flows.present_value,
-    }
-    return pl.DataFrame(payments).filter(flows.expected_payment > 0)
-
-
-add_breakdown(Breakdown("plan.values", PlanMemberValues, "member_id", "accrued_value", member_payments))
-
-
-def _conventions(valuation: Valuation, past_retirement: float) -> list[str]:
-    notes = ["Ages and service are exact. Pensions are paid continuously; costs fall at the start of each year."]
-    if past_retirement:
-        notes.append(f"Active members at or past retirement age ({past_retirement:,.0f}) are taken to retire at once.")
-    return notes
+def _conventions(valuation: Valuation) -> Iterator[str]:
+    census, schedules = valuation.census, (terms.schedule for terms in valuation.basis.terms.values())
+    paid = dict.fromkeys(
+        f"{each.payments_a_year} times a year in {'advance' if each.in_advance else 'arrears'}".replace(
+            "1 times", "once"
+        )
+        if each
+        else "continuously"
+        for each in schedules
+    )
+    yield f"Ages and service are exact. Pensions are paid {' or '.join(paid)}; costs fall at the start of each year."
+    yield (
+        "Service runs in steps, which end on 31 December and on each birthday on which members retire. Deaths, "
+        "disabilities, exits and retirements take effect in that order at a step's end."
+    )
+    yield (
+        "Projected unit credit attributes to past service the share of each pension that service so far has earned, "
+        "and of each lump sum the share of the service that has passed."
+    )
+    if late := census.count.sum(where=census.active & ~valuation.working):
+        yield f"Active members at or past the last retirement age ({late:,.0f}) are taken to retire at once."

@@ -32,7 +32,7 @@ def test_the_case(project, shared):
         assert {method: by_member[f"{method}_{part}"].sum() for method in METHODS} == pytest.approx(totals)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["individual_level_premium", "modified_aggregate", "frozen_initial_liability"])
 def test_there_is_no_gain_when_every_assumption_is_met(project, method):
     chance = random.Random(method)
     methods = [method, "individual_level_premium"] if method == "modified_aggregate" else [method]

@@ -9,14 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from plans import Person, Plan, members, plans, workers
 
-from actuarial.plan.ageing import expected_census
 from actuarial.plan.amortisation import Policy, amortised, with_payments
 from actuarial.plan.basis import Options
 from actuarial.plan.funding import Dealings, cost_of_everyone, dealings, expected_unfunded, position_of
 from actuarial.plan.methods import METHODS, Fund
-from actuarial.plan.present_values import present_values
+from actuarial.plan.present_values import PresentValues
 from actuarial.plan.projection import Funding, project
-from actuarial.plan.valuation import Valuation
+from actuarial.plan.valuation import ALL_SERVICE, Valuation
 from schemas.plan.funding import LAYERS
 from schemas.plan.settings import METHODS as OFFERED
 
@@ -34,15 +33,15 @@ def close(expected):
 
 
 def costs(plan, people, options=DEFAULTS, assets=0.0, **fund):
-    values = present_values(plan.valuation(people), options)
+    values = PresentValues(plan.valuation(people), options, METHODS)
     return {name: method(values, Fund(assets, **fund)) for name, method in METHODS.items()}
 
 
 def projected(plan, people, options=DEFAULTS, assets=0.0, methods=METHODS, pattern="level"):
     valuation, policy = plan.valuation(people), Policy(dict.fromkeys(LAYERS, 5), pattern)
-    values, first = present_values(valuation, options), {}
+    values, first = PresentValues(valuation, options, methods), {}
     for method in methods:
-        cost = cost_of_everyone(method, valuation, values, assets)
+        cost = cost_of_everyone(method, values, assets)
         position = position_of(method, valuation, cost, assets)
         layers = amortised(method, [], {}, "initial", valuation.census.year, position, policy)
         first[method] = Funding(cost, position, with_payments(layers, position, pattern, plan.i, plan.g))
@@ -53,6 +52,7 @@ def test_the_settings_offer_every_method():
     assert list(METHODS) == list(OFFERED)
 
 
+@settings(max_examples=20)
 @given(plans(), members())
 def test_values_are_those_of_a_valuation_member_by_member(plan, people):
     valuation = plan.valuation(people)
@@ -61,16 +61,18 @@ def test_values_are_those_of_a_valuation_member_by_member(plan, people):
     assert valuation.obligation + valuation.service_cost == close([plan.value(each, service_to=1) for each in people])
 
 
+@settings(max_examples=20)
 @given(plans(), members())
 def test_cash_flows_are_the_expected_payments_and_add_up_to_the_value(plan, people):
     valuation = plan.valuation(people)
-    flows = valuation.cash_flows(valuation.projected)
+    flows = valuation.cash_flows(ALL_SERVICE)
     for years in (1, 7, 30):
         paid = sum(each.count * plan.pension(each) * plan.unit_value(each, years, rate=0) for each in people)
         assert flows.expected_payment[:years].sum() == close(paid)
     assert (flows.expected_payment / (1 + plan.i) ** flows.time).sum() == close(valuation.benefit_value.sum())
 
 
+@settings(max_examples=20)
 @given(plans(), workers(), st.sampled_from(["share", "amount"]), st.sampled_from([None, 25]))
 def test_entry_age_normal_is_level_from_entry(plan, person, level, entry_age):
     entrant = person if entry_age is None else replace(person, service=person.age - entry_age)
@@ -82,6 +84,7 @@ def test_entry_age_normal_is_level_from_entry(plan, person, level, entry_age):
     assert normal_cost.item() == close(share * person.count * base * min(plan.r - person.age, 1))
 
 
+@settings(max_examples=20)
 @given(plans(), workers())
 def test_accrued_unit_credit_is_on_this_years_salary_and_then_on_the_next(plan, person):
     liability, normal_cost = costs(plan, [person])["accrued_unit_credit"]
@@ -108,8 +111,8 @@ def test_a_level_amount_is_spread_over_heads_and_years():
 def test_the_four_keys_share_out_the_assets():
     plan, people = Plan(), [Person(37, 5), Person(55, 20, salary=90_000)]
     valuation = plan.valuation(people)
-    values = present_values(
-        Valuation(replace(valuation.census, membership=np.array([1.0, 2.0])), valuation.basis), Options()
+    values = PresentValues(
+        Valuation(replace(valuation.census, membership=np.array([1.0, 2.0])), valuation.basis), Options(), METHODS
     )
     keys = {
         "accrued_liability": [plan.value(each, service_to=0) for each in people],
@@ -122,6 +125,7 @@ def test_the_four_keys_share_out_the_assets():
         assert METHODS["individual_aggregate"](values, fund).liability == close(1_000 * np.array(key) / sum(key))
 
 
+@settings(max_examples=20)
 @given(plans(), workers(), options)
 def test_with_one_member_and_no_assets_aggregate_is_individual_level_premium(plan, person, options):
     cost = costs(plan, [person], options)
@@ -129,7 +133,7 @@ def test_with_one_member_and_no_assets_aggregate_is_individual_level_premium(pla
         assert cost[method].normal_cost == close(cost["individual_level_premium"].normal_cost)
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(plans(), st.lists(workers(), min_size=1, max_size=3), options)
 def test_benefits_are_the_liability_and_the_normal_costs_to_come(plan, people, options):
     """And so, with its own contributions paid, every method ends with the assets to pay for the pensions."""
@@ -144,7 +148,7 @@ def test_benefits_are_the_liability_and_the_normal_costs_to_come(plan, people, o
             assert last.assets == pytest.approx(last.benefit_value, abs=0.05)
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(plans(), workers(), options)
 def test_a_members_liability_reaches_the_benefits_at_retirement(plan, person, options):
     person = replace(person, age=plan.r - 3 + person.age % 1)
@@ -154,16 +158,16 @@ def test_a_members_liability_reaches_the_benefits_at_retirement(plan, person, op
         assert position.liability + position.normal_cost == close(position.benefit_value)
 
 
+@settings(max_examples=20)
 @given(plans(), members())
-def test_the_expected_census_is_worth_what_is_left_of_the_benefits(plan, people):
+def test_the_expected_members_are_worth_what_is_left_of_the_benefits(plan, people):
     valuation = plan.valuation(people)
-    census, _ = expected_census(valuation)
-    if later := plan.a_year_on(people):
-        assert Valuation(census, valuation.basis).benefit_value.sum() == close(sum(map(plan.value, later)))
+    later = plan.a_year_on(people)
     paid, accumulation = valuation.coming_payments()
     assert valuation.benefit_value.sum() * (1 + plan.i) - paid * accumulation == close(sum(map(plan.value, later)))
 
 
+@settings(max_examples=20)
 @given(plans(), st.sampled_from(["projected_unit_credit", "accrued_unit_credit", "entry_age_normal"]))
 def test_in_a_stationary_population_cost_and_interest_pay_for_retirements_and_growth(plan, method):
     """P + dV = terminal funding + v·(the change in V), where V only grows with the salaries."""

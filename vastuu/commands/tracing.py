@@ -50,7 +50,7 @@ def explain(
     if claim is not None or member is not None:
         key = "member_id" if claim is None else "claim_id"
         return _explain_payments(
-            project, chosen_version(project, year, version, approved), key, claim or member or "", form
+            project, chosen_version(project, year, version, approved), key, claim or member or "", name, form
         )
     if name is None:
         raise typer.BadParameter("Give the NAME of a key figure or table, such as annuity_reserve.")
@@ -68,11 +68,13 @@ def explain(
     return remark_on(project, manifest)
 
 
-def _explain_payments(project: Path, manifest: Manifest, key: str, identifier: str, form: Format) -> None:
+def _explain_payments(
+    project: Path, manifest: Manifest, key: str, identifier: str, name: str | None, form: Format
+) -> None:
     from engine.audit.breakdown import payments
     from tasks.catalogue import catalogue
 
-    rows, table, column, value = payments(catalogue(), Record(project), manifest, key, identifier)
+    rows, table, column, value = payments(catalogue(), Record(project), manifest, key, identifier, name)
     print_table(rows, form, {"amount": "currency", "present_value": "currency"})
     remark(
         f"The present values add up to {format_figure(value, 'currency')}: {column} in {table} of {manifest.version}."

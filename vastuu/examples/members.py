@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from actuarial.arrays import Floats
+from actuarial.interest import annuity_certain_due
 from vastuu.examples import DEMO_YEARS, Example
 from vastuu.examples.nation import death_rate
 
@@ -12,6 +13,7 @@ RETIREMENT_AGE = 65
 TARGET_SHARE = 0.2
 LEAVING_RATE = 0.015
 VESTING_YEARS = 3
+CAREER_AVERAGE_FROM, CAREER_ACCRUAL, REVALUATION = 2012, 0.006, 0.02
 
 
 def members(year: int) -> pl.DataFrame:
@@ -39,22 +41,34 @@ def members(year: int) -> pl.DataFrame:
     )
     active, owed = status == "active", np.isin(status, ["deferred", "retired"])
     target = np.round(TARGET_SHARE * salary)
+    kind, spouse_is_older = random.random(PEOPLE), random.normal(np.where(male, -2, 2), 3)
+    long_retired = (status == "retired") & (retires < start)
+    shown = np.select([long_retired & (kind < 0.15), long_retired & (kind < 0.25)], ["survivor", "disabled"], status)
+    has_spouse, is_new = (shown == "retired") & (kind > 0.5), hired >= CAREER_AVERAGE_FROM
+    accrued = CAREER_ACCRUAL * salary * annuity_certain_due(1.025 / (1 + REVALUATION) - 1, year - hired) / 1.025
+    curtailed = (status == "deferred") & (leaves > year - 1) & (year == DEMO_YEARS[-1]) & (kind < 0.5)
     register = pl.DataFrame(
         {
             "member_id": [f"MADE-UP-M{number:04}" for number in range(1, PEOPLE + 1)],
             "sex": np.where(male, "male", "female"),
             "birth_date": _dates(born),
             "hire_date": _dates(hired),
-            "status": status,
+            "status": shown,
             "salary": np.where(active, salary, np.nan),
             "target_pension": np.select([active, owed], [target, pension], np.nan),
             "funded_pension": np.select(
                 [active, owed], [np.round(target * (year - hired) / (retires - hired)), pension], np.nan
             ),
             "pension": np.where(owed, pension, np.nan),
+            "group": np.where(is_new, "career_average", ""),
+            "accrued_pension": np.where(active & is_new, np.round(accrued), np.nan),
+            "spouse_sex": np.where(has_spouse, np.where(male, "female", "male"), ""),
+            "spouse_birth_year": np.where(has_spouse, np.ceil(born - spouse_is_older), np.nan),
+            "event": np.where(curtailed, "curtailment", ""),
         }
     )
-    return register.fill_nan(None).filter((hired <= year) & (gone > year - 1))
+    register = register.fill_nan(None).with_columns(pl.col(pl.String).replace("", None))
+    return register.cast({"spouse_birth_year": pl.Int64}).filter((hired <= year) & (gone > year - 1))
 
 
 def _dates(decimal_years: Floats) -> np.ndarray:

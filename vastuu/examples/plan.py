@@ -3,36 +3,63 @@
 import polars as pl
 
 from vastuu.examples import Example
-from vastuu.examples.members import LEAVING_RATE, RETIREMENT_AGE, TARGET_SHARE, VESTING_YEARS
+from vastuu.examples.members import (
+    CAREER_ACCRUAL,
+    LEAVING_RATE,
+    RETIREMENT_AGE,
+    REVALUATION,
+    TARGET_SHARE,
+    VESTING_YEARS,
+)
+
+COLUMNS = "year,assets,contributions,member_contributions,benefits_paid,settlements_paid,contribution_time"
 
 
 def finances(last_year: int) -> pl.DataFrame:
-    rows = [(2023, 35_000_000, None, None, None), (2024, 37_400_000, 2_000_000, 1_520_000, 0.5)]
-    columns = ["year", "assets", "contributions", "benefits_paid", "contribution_time"]
-    return pl.DataFrame(rows, columns, orient="row").filter(pl.col("year") <= last_year)
+    rows = [
+        (2022, 32_100_000, None, None, None, None, None),
+        (2023, 35_000_000, 1_500_000, 440_000, 1_430_000, 0, 0.5),
+        (2024, 37_400_000, 1_550_000, 450_000, 1_520_000, 0, 0.5),
+    ]
+    return pl.DataFrame(rows, COLUMNS.split(","), orient="row").filter(pl.col("year") <= last_year)
 
 
 EXAMPLE = Example(
     order=30,
     inputs={"plan_finances": ("made-up-plan-finances.csv", finances)},
-    headers={"plan_finances": "year,assets,contributions,benefits_paid,contribution_time"},
+    headers={"plan_finances": COLUMNS},
     demo=f"""
 [plan]
+set_by = "Made-up board"
 mortality = "reference"
-first_year = 2023
+disabled_mortality = "tariff"
+first_year = 2022
 retirement_age = {RETIREMENT_AGE}
 target_share = {TARGET_SHARE}
 vesting_years = {VESTING_YEARS}
+member_contribution_rate = 0.02
+payments_a_year = 12
+in_advance = true
 discount_rate = 0.04
 salary_growth = 0.025
-exits = {{ rates = {{ 18 = {LEAVING_RATE} }} }}
+exits = {{ rates = {{ 18 = {LEAVING_RATE} }}, lump_salaries_a_year = 0.005 }}
+retirement = {{ rates = {{ 63 = 0.1, 65 = 0.8, 67 = 1.0 }}, early_reduction = 0.05, late_increase = 0.05 }}
+death = {{ pension_share = 0.5, projected_service = true, lump_salaries = 1 }}
+disability = {{ rates = {{ 18 = 0.001, 50 = 0.004 }}, pension_share = 0.9, projected_service = true }}
+spouses = {{ share = 0.5, married = 0.6, age_difference = 2 }}
 amortisation_years = 15
 amortisation = {{ gain_years = 5 }}
+
+[plan.groups.career_average]
+accrual_rate = {CAREER_ACCRUAL}
+career_average = true
+revaluation = {REVALUATION}
 
 [plan.projection]
 years = 10
 
 [plan.accounts]
+set_by = "Made-up board"
 discount_rate = [
     {{ from = 2020, value = 0.036, source = "Made-up corporate bond yields" }},
     {{ from = 2024, value = 0.034, source = "Made-up corporate bond yields" }},
@@ -47,13 +74,23 @@ ssap24 = {{ method = "entry_age_normal" }}
 # mortality = "reference"
 # first_year = 2024
 # retirement_age = 65
-# target_share = 0.6  # of the last year's salary; or accrual_rate, flat_amount or flat_accrual
+# accrual_rate = 0.015  # of the last year's salary, for each year; or target_share, flat_amount or flat_accrual
+# max_service_years = 40
+# payments_a_year = 12
+# in_advance = true
+# indexation = 0.02
 # vesting_years = 3
 # discount_rate = 0.04
 # salary_growth = 0.025
 # exits = { rates = { 18 = 0.05, 50 = 0.01 } }
+# death = { pension_share = 0.5, lump_salaries = 1 }
+# spouses = { share = 0.5, married = 0.7, age_difference = 2 }
 # funding_method = "projected_unit_credit"
 # amortisation_years = 15
+
+# Other terms for the members who have this name in the column "group".
+# [plan.groups.executives]
+# retirement_age = 62
 
 # [plan.projection]
 # years = 20

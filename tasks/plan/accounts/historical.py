@@ -30,7 +30,7 @@ from schemas.plan.accounts import (
 from schemas.plan.funding import PlanLiabilities, PlanYearEnd
 from schemas.problems import InputError, Problem
 from tasks.catalogue import model
-from tasks.plan.accounts.obligations import read_movement
+from tasks.plan.accounts.movement import read_movement
 from tasks.plan.asset_value import asset_values_for, value_of_assets
 from tasks.plan.last_year import carried, follows_on, is_valued
 
@@ -156,9 +156,10 @@ def ssap24(
     before, (last, old) = _of_method(last_liabilities, settings.method, "last year"), _opening(given)
     expected_rise = funding["expected_unfunded"] - before["unfunded"]
     variation = funding["unfunded"] - (last["obligation"] - last["assets"] + expected_rise)
+    by_members = now["member_contributions"] or 0.0
     cost = {
-        "service_cost": before["normal_cost"],
-        "interest": expected_rise + now["contributions"] - before["normal_cost"],
+        "service_cost": before["normal_cost"] - by_members,
+        "interest": expected_rise + now["contributions"] + by_members - before["normal_cost"],
         "loss_charge": charged(old, "variation"),
         "transition_charge": charged(old, "transition"),
     }
@@ -172,8 +173,9 @@ def _corridor_year(
     """The cost is set from the opening balances. `at_once` is the past service cost that is not deferred."""
     (rises, year), (opening, old) = read_movement(movement), _opening(given)
     rate, related = opening["next_expected_return"], opening["market_related_value"]
-    mean_assets = related + year.contributions * (1 - now["contribution_time"]) - year.benefits / 2
-    actual_return = now["assets"] - opening["assets"] - year.contributions + year.benefits
+    paid_in = year.contributions + year.member_contributions
+    mean_assets = related + paid_in * (1 - now["contribution_time"]) - year.benefits / 2
+    actual_return = now["assets"] - opening["assets"] - paid_in + year.benefits + year.settlements
     let_through = opening["unrecognised_loss"] - (related - opening["assets"])
     loss_charge = corridor_charge(let_through, opening["obligation"], related, opening["remaining_service"])
     cost = {
@@ -183,6 +185,7 @@ def _corridor_year(
         "loss_charge": loss_charge,
         "past_service_charge": charged(old, "past_service") + at_once,
         "transition_charge": charged(old, "transition"),
+        "settlement_charge": rises.curtailment + rises.settlement,
     }
     loss = opening["unrecognised_loss"] - loss_charge + rises.loss + (cost["expected_return"] - actual_return)
     new = Deferral("past_service", now["year"], rises.past_service_cost - at_once, past_service_years)

@@ -1,88 +1,82 @@
-"""The obligation, its movement and its sensitivities, which the standards share."""
+"""The obligation on the valuation date: in all, by member and by when it is paid, and its sensitivities."""
 
-import math
 from typing import Unpack
 
+import numpy as np
 import polars as pl
 
-from actuarial.plan.amortisation import HALF_A_CENT
-from actuarial.plan.funding import Dealings
-from actuarial.plan.obligations import Movement, movement, obligations, shifted_bases, under_ias19
-from actuarial.plan.valuation import Valuation
-from engine.step import Caution, Figure, Outcome
-from schemas.plan.accounts import Ias19Sensitivities, PlanObligationMovement, PlanObligations, PlanProjectedMovement
-from tasks.plan.census import BothYears, Tables, last_years, valued
-from tasks.plan.costs import dealings_of
+from actuarial.plan.obligations import (
+    FOR_OLDER_STANDARDS,
+    FOR_THE_NOTE,
+    duration,
+    older_measures,
+    shifted_bases,
+    under_ias19,
+)
+from actuarial.plan.valuation import SO_FAR, CashFlows
+from engine.step import Figure, Outcome
+from schemas.members import STATUSES
+from schemas.plan.accounts import Ias19Breakdown, Ias19Maturity, Ias19Members, Ias19Sensitivities, PlanObligations
+from tasks.plan.census import Tables, valued
 
+PERIODS = np.array([1, 2, 6, 11, 21])  # their first years
 LAST_YEARS_EARN = (
-    "Leavers lose the benefit and service is capped, so IAS 19 attributes it to the last years of service, as the IFRS "
-    "Interpretations Committee decided in 2021."
+    "Where leavers lose the benefit and service is capped, IAS 19 attributes it to the last years of service, as the "
+    "IFRS Interpretations Committee decided in 2021."
 )
 
 
 def closing_obligation(**tables: Unpack[Tables]) -> Outcome:
     """Measures the obligation by the projected unit credit method."""
-    by_formula = valued(tables).valuation
-    row, today = obligations(by_formula)._asdict(), _ias19(by_formula)
-    row["projected"], measured = row["obligation"], obligations(today)
-    row |= {name: getattr(measured, name) for name in ("obligation", "next_service_cost", "duration")}
+    rows, by_formula = valued(tables)
+    today = under_ias19(by_formula)
+    today.prepare(*FOR_THE_NOTE, *FOR_OLDER_STANDARDS * (today is by_formula))
+    flows, service_cost = today.cash_flows(SO_FAR), today.service_cost * (1 + today.basis.economy.discount_rate)
+    members = rows.select("member_id", "group", "status", "count").with_columns(
+        obligation=today.obligation, next_service_cost=service_cost
+    )
+    obligation, years = today.obligation.sum(), duration(flows)
+    totals = {
+        "year": today.census.year,
+        "obligation": obligation,
+        "next_service_cost": service_cost.sum(),
+        "duration": years,
+    }
     return Outcome(
-        {PlanObligations: pl.DataFrame([{"year": today.census.year, **row}])},
+        {
+            PlanObligations: pl.DataFrame([totals | older_measures(by_formula)._asdict()]),
+            Ias19Members: members,
+            Ias19Breakdown: pl.concat([_by(members, "status", STATUSES), _by(members, "group", today.census.groups)]),
+            Ias19Maturity: _maturity(flows),
+        },
         figures=[
-            Figure("ias19_obligation", measured.obligation, "currency", "Defined benefit obligation"),
-            Figure("ias19_duration", measured.duration, "years", "Duration of the defined benefit obligation"),
+            Figure("ias19_obligation", obligation, "currency", "Defined benefit obligation"),
+            Figure("ias19_duration", years, "years", "Duration of the defined benefit obligation"),
         ],
         notes=[LAST_YEARS_EARN] * (today is not by_formula),
     )
 
 
-def obligation_movement(year_end: pl.DataFrame, last_obligations: pl.DataFrame, **tables: Unpack[BothYears]) -> Outcome:
-    """Splits the year's change in the obligation by its causes."""
-    last, now = valued(last_years(tables)), valued(tables, with_salary=tables["last_basis"]["on_salary"].any())
-    year, last_row, warnings = dealings_of(last.valuation, year_end), now.places_in(last), []
-    known = {"year": now.valuation.census.year, "discount_rate": last.valuation.basis.economy.discount_rate}
-
-    def moved(before: Valuation, after: Valuation, opening: float) -> pl.DataFrame:
-        rises, vested = movement(before, after, last_row, year)
-        rises, closing = rises._replace(opening=opening), after.obligation.sum()
-        if not math.isclose(sum(rises), closing, rel_tol=1e-12, abs_tol=HALF_A_CENT):
-            warnings.append(_unexplained(closing - sum(rises), before.census.year))
-            rises = rises._replace(experience=rises.experience + closing - sum(rises))
-        return pl.DataFrame([{**known, **year._asdict(), **rises._asdict(), "vested_past_service_cost": vested}])
-
-    stored, by_formula = last_obligations.row(0, named=True), (last.valuation, now.valuation)
-    before, after = map(_ias19, by_formula)
-    today = older = moved(before, after, stored["obligation"])
-    if (before, after) != by_formula:
-        older = moved(*by_formula, stored.get("projected", stored["obligation"]))
-    return Outcome({PlanObligationMovement: today, PlanProjectedMovement: older}, warnings=warnings[:1])
-
-
 def sensitivities(rate_shift: float, mortality_shift: float, **tables: Unpack[Tables]) -> Outcome:
     """Values the obligation again with each main assumption moved down and up."""
-    valuation, rows = _ias19(valued(tables).valuation), []
-    central = valuation.obligation.sum()
-    for name, shift, shifted in shifted_bases(valuation.basis, rate_shift, mortality_shift):
-        obligation = Valuation(valuation.census, shifted).obligation.sum()
-        rows.append((name, shift, obligation, obligation - central, obligation / central - 1 if central else 0.0))
+    valuation = under_ias19(valued(tables).valuation)
+    names, shifts, bases = zip(*shifted_bases(valuation.basis, rate_shift, mortality_shift), strict=True)
+    central, *shifted = valuation.obligations_on([valuation.basis, *bases])
+    rows = [
+        (name, shift, obligation, obligation - central, obligation / central - 1 if central else 0.0)
+        for name, shift, obligation in zip(names, shifts, shifted, strict=True)
+    ]
     return Outcome({Ias19Sensitivities: pl.DataFrame(rows, Ias19Sensitivities.types(), orient="row")})
 
 
-def _ias19(valuation: Valuation) -> Valuation:
-    basis = under_ias19(valuation.basis)
-    return valuation if basis is valuation.basis else Valuation(valuation.census, basis)
+def _by(members: pl.DataFrame, name: str, order: tuple[str, ...]) -> pl.DataFrame:
+    places = members[name].cast(pl.Enum(order)).to_physical().to_numpy()
+    sums = {
+        each: np.bincount(places, members[each], len(order)) for each in ("count", "obligation", "next_service_cost")
+    }
+    return pl.DataFrame({"by": name, "name": order, **sums}, Ias19Breakdown.types()).filter(pl.col("count") > 0)
 
 
-def _unexplained(amount: float, last_year: int) -> Caution:
-    return Caution(
-        f"{amount:,.2f} of the change in the plan's obligation has no known cause, and is shown as experience. The "
-        f"version of {last_year} may have been made by a Vastuu that valued the members differently. To restate the "
-        f"opening balance instead, run {last_year} again, and then this year.",
-        amount,
-    )
-
-
-def read_movement(table: pl.DataFrame) -> tuple[Movement, Dealings]:
-    """From `plan_obligation_movement`."""
-    dealings = table.with_columns(benefits=-pl.col("benefits_paid")).select(Dealings._fields)
-    return Movement(*table.select(Movement._fields).row(0)), Dealings(*dealings.row(0))
+def _maturity(flows: CashFlows) -> pl.DataFrame:
+    sums = {name: np.add.reduceat(getattr(flows, name), PERIODS - 1) for name in ("expected_payment", "present_value")}
+    return pl.DataFrame({"from_year": PERIODS, **sums})

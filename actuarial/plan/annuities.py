@@ -1,0 +1,146 @@
+"""Life annuities of 1 a year that start at given times, on one life or on two together: values and payments."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from actuarial.arrays import Floats, Ints
+from actuarial.payments import Schedule
+from actuarial.plan.basis import Discount
+from actuarial.plan.columns import ratio, tail_sums
+from actuarial.plan.lives import AGES, MONTHS, Life, Nodes
+from actuarial.plan.starts import Starts
+
+YEARS = len(AGES) + 1
+NODES_AT_ONCE = 96
+
+
+class While(NamedTuple):
+    """The lives that an annuity is paid during: the member's, the spouse's, or both together. With neither, once."""
+
+    member: Life | None = None
+    spouse: Life | None = None
+
+
+ONCE = While()
+
+
+class Survival(NamedTuple):
+    """Of the distinct members, or spouses, among the nodes."""
+
+    alive: Floats  # S[row, tick of the year, year]. A year's last tick is the next one's first.
+    row: Ints  # of each node
+    years: int  # that the youngest can live
+
+
+class Sums(NamedTuple):
+    """Σ payment × D × S of a pension of 1, without the rises of later years."""
+
+    first: Floats  # in each point's first year, from its start
+    yearly: Floats  # in each whole year, by [row, year]
+    row: Ints  # of each point
+    scale: Floats  # 1/(D × S) at each point's start
+
+
+class Annuities:
+    """Those that start at t[cell, step]. The survival is kept, to be discounted and indexed in several ways."""
+
+    def __init__(self, starts: Starts, t: Floats, schedule: Schedule | None) -> None:
+        self.starts, self.t, self.schedule = starts, t, schedule
+        self._ticks = MONTHS if schedule else 2 * MONTHS
+        self._year, self._month = np.divmod(starts.month, MONTHS)
+        self._starting_years = int(self._year.max()) + 1
+        self._survivals, self._sums = dict[While, Survival](), dict[object, Sums]()
+
+    def values(self, during: While, discount: Discount, indexation: float) -> Floats:
+        """The value of each when it starts, if the lives are alive then."""
+        (first, yearly, row, scale), n = self._summed(during, discount, indexation), self._starting_years
+        index = (1 + indexation) ** np.arange(yearly.shape[1])
+        tails = tail_sums(yearly[:, :n] * index[:n]) + np.einsum("rk,k->r", yearly[:, n:], index[n:])[:, None]
+        return self.starts.interpolated((first + tails[row, self._year + 1] * self._unindexed(indexation)) * scale)
+
+    def payments(self, during: While, amounts: Floats, discount: Discount, indexation: float) -> Floats:
+        """Each coming year's payments, discounted. `amounts` is the yearly sum expected to start, discounted alike."""
+        by_year = np.zeros(2 * YEARS)
+        if during == ONCE:  # what falls due at a year's end belongs to that year
+            year = np.maximum(np.ceil(self.t).astype(np.int64) - 1, 0)
+            return by_year[:YEARS] + np.bincount(year.ravel(), amounts.ravel(), YEARS)
+        (first, yearly, row, scale), n = self._summed(during, discount, indexation), self._starting_years
+        lives = self.starts.shared_out(amounts) * scale
+        starting = np.bincount(row * n + self._year, lives * self._unindexed(indexation), len(yearly) * n)
+        started, years = starting.reshape(-1, n).cumsum(axis=1), yearly.shape[1]
+        by_year[1:n] = np.einsum("rk,rk->k", started[:, :-1], yearly[:, 1:n])
+        by_year[n:years] = np.einsum("r,rk->k", started[:, -1], yearly[:, n:])
+        by_year *= (1 + indexation) ** np.arange(len(by_year))
+        return by_year[:YEARS] + np.bincount(self._year, lives * first, YEARS)
+
+    def _unindexed(self, indexation: float) -> Floats:
+        return np.asarray(np.exp(self.starts.month * (-np.log1p(indexation) / MONTHS)))
+
+    def _summed(self, during: While, discount: Discount, indexation: float) -> Sums:
+        within_a_year = 0.0 if self.schedule else indexation
+        if (key := (during, discount, within_a_year)) not in self._sums:
+            self._sums[key] = self._sum(during, discount, _shares_of_a_year(self.schedule, within_a_year))
+        return self._sums[key]
+
+    def _sum(self, during: While, discount: Discount, shares: Floats) -> Sums:
+        lives = [
+            self._survival(each) for each in (While(member=during.member), While(spouse=during.spouse)) if any(each)
+        ]
+        years, node = min(life.years for life in lives), self.starts.node
+        factors = discount(
+            self.starts.first_year + np.arange(self._ticks + 1)[:, None] / self._ticks + np.arange(years)
+        )
+        due = factors * shares[0][:, None]
+        if len(lives) == 1:
+            yearly, row = np.einsum("rik,ik->rk", lives[0].alive, due), lives[0].row[node]
+        else:
+            yearly, row = _jointly(lives[0], lives[1], due), node
+        first, part = yearly[row, self._year], np.flatnonzero(self._month)
+        year, tick = self._year[part], self._month * (self._ticks // MONTHS)
+        in_the_year = math.prod(life.alive[life.row[node[part]], :, year] for life in lives)
+        first[part] = np.einsum("pi,pi->p", in_the_year, factors.T[year] * shares[self._month[part]])
+        at_start = math.prod(life.alive[life.row[node], tick, self._year] for life in lives)
+        return Sums(first, yearly, row, ratio(1.0, at_start * factors[tick, self._year]))
+
+    def _survival(self, of: While) -> Survival:
+        if of not in self._survivals:
+            life, nodes = (of.member, self.starts.members) if of.member else (of.spouse, self.starts.spouses)
+            assert life is not None
+            assert nodes is not None
+            _, first, row = np.unique((nodes.months * 10_000 + nodes.born) * 2 + nodes.sex, True, True)
+            distinct = Nodes(nodes.year, nodes.sex[first], nodes.born[first], nodes.months[first])
+            years = max(len(AGES) - int(distinct.months.min()) // MONTHS, self._starting_years)
+            by_tick = life.by_tick(distinct, years, continuous=self.schedule is None)
+            alive = by_tick.take(np.arange(self._ticks + 1)[:, None] + self._ticks * np.arange(years), axis=1)
+            self._survivals[of] = Survival(alive, row, years)
+        return self._survivals[of]
+
+
+def _jointly(x: Survival, y: Survival, due: Floats) -> Floats:
+    """Σ due × S_x × S_y in each year, by [node, year]. A few nodes at a time stay in the cache."""
+    years = due.shape[1]
+    paid, alive, sums = x.alive[..., :years] * due, y.alive[..., :years].copy(), np.empty((len(x.row), years))
+    for first in range(0, len(sums), NODES_AT_ONCE):
+        some = slice(first, first + NODES_AT_ONCE)
+        np.einsum("nik,nik->nk", paid.take(x.row[some], axis=0), alive.take(y.row[some], axis=0), out=sums[some])
+    return sums
+
+
+@lru_cache
+def _shares_of_a_year(schedule: Schedule | None, indexation: float) -> Floats:
+    """What is paid at each tick of a year, its end too, of a pension of 1 that starts in each month: [month, tick].
+
+    Instalments stay level through the year. A continuous pension grows all the time, and is summed by Simpson's rule.
+    """
+    month = np.arange(MONTHS)[:, None]
+    if schedule:
+        shares, j = np.zeros((MONTHS, MONTHS + 1)), schedule.instalments(1)
+        shares[:, np.rint(schedule.due(j) * MONTHS).astype(np.int64)] = schedule.paid_for(j, month / MONTHS, 1)
+        return shares
+    since = np.arange(2 * MONTHS + 1) - 2 * month
+    simpson = np.where(since % 2, 4, 2) * (since >= 0) - (since == 0)
+    simpson[:, -1] = 1
+    return np.asarray(simpson / (6 * MONTHS) * (1 + indexation) ** (since / (2 * MONTHS)))

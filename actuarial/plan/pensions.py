@@ -1,0 +1,116 @@
+"""The forms in which a benefit of 1 is paid when it falls due at a step's end."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from actuarial.arrays import Floats
+from actuarial.plan.annuities import ONCE, While
+from actuarial.plan.basis import Basis
+from actuarial.plan.batches import Batch
+from actuarial.plan.columns import before, ratio, tail_sums
+from actuarial.plan.decrements import alive, with_a_spouse
+from actuarial.plan.lives import Life
+
+
+class Payments(Protocol):
+    @property
+    def value(self) -> Floats:
+        """Today, by [cell, step]."""
+
+    def annuities(self, amounts: Floats) -> Iterator[tuple[While, Floats]]:
+        """The annuities that are expected to start at each step's end, when these amounts fall due."""
+
+
+class Pensions:
+    def __init__(self, batch: Batch, basis: Basis) -> None:
+        self.batch, self.economy, self.lives = batch, basis.economy, basis.demography.lives
+        self.rises = basis.economy.rises[batch.group]
+
+    @property
+    def discount(self) -> Floats:
+        return self.batch.kept(self.economy.discount, lambda: self.economy.discount(self.batch.t))
+
+    def once(self) -> "AtOnce":
+        return AtOnce(self, {ONCE: 1.0})
+
+    def for_life(self, life: Life) -> "AtOnce":
+        """a_x + h × share × (a_y − a_xy)."""
+        if self.batch.spouses is None or not self.batch.spouse_share.any():
+            return AtOnce(self, {While(life): 1.0})
+        reversion, spouse = self._married * self.batch.spouse_share, self.lives.spouses
+        return AtOnce(self, {While(life): 1.0, While(spouse=spouse): reversion, While(life, spouse): -reversion})
+
+    def to_the_spouse(self) -> "AtOnce":
+        """h × a_y."""
+        return AtOnce(self, {} if self.batch.spouses is None else {While(spouse=self.lives.spouses): self._married})
+
+    def on_retiring(self) -> "AtOnce":
+        return self.once() if self.batch.terms.lump_sum else self.for_life(self.lives.pensioners)
+
+    def deferred(self) -> "Deferred":
+        return Deferred(self)
+
+    @property
+    def alive(self) -> Floats:
+        return self.batch.kept(("alive", self.lives.in_service), lambda: alive(self.batch, self.lives))
+
+    def annuity(self, during: While) -> Floats | float:
+        """Its value when it starts."""
+        if during == ONCE:
+            return 1.0
+        terms = (during, self.economy.discount, self.rises.indexation)
+        return self.batch.kept(terms, lambda: self.batch.annuities.values(*terms))
+
+    @property
+    def _married(self) -> Floats:
+        return self.batch.kept(("married", self.lives.spouses), lambda: with_a_spouse(self.batch, self.lives))
+
+
+@dataclass
+class AtOnce:
+    """So much of each annuity, from the step's end."""
+
+    pensions: Pensions
+    parts: Mapping[While, Floats | float]
+
+    @cached_property
+    def value(self) -> Floats:
+        return self.pensions.discount * sum(part * self.pensions.annuity(during) for during, part in self.parts.items())
+
+    def annuities(self, amounts: Floats) -> Iterator[tuple[While, Floats]]:
+        return ((during, amounts * part) for during, part in self.parts.items())
+
+
+class Deferred:
+    """From r, or at once if past it. A death before then starts the spouse's share, on 31 December or at r."""
+
+    def __init__(self, pensions: Pensions) -> None:
+        batch, living = pensions.batch, pensions.alive
+        self._own, self._spouses = pensions.on_retiring(), pensions.to_the_spouse()
+        self._waiting = batch.t < batch.years_to_normal_age
+        self._paid_later = batch.is_birthday & self._waiting
+        self._index = np.exp(np.log1p(pensions.rises.deferred_indexation) * batch.t)
+        waited = before(self._waiting.astype(np.float64))
+        self._retiring = waited * ~self._waiting * living * self._index
+        self._dying = waited * (before(living) - living) * batch.terms.death.pension_share
+        self._per_life = ratio(self._waiting, living * self._index)
+
+    @cached_property
+    def value(self) -> Floats:
+        due = self._retiring * self._own.value
+        if self._dying.any():
+            to_spouse = self._index * self._spouses.value
+            due += self._dying * np.where(self._paid_later, np.roll(to_spouse, -1, axis=1), to_spouse)
+        return np.where(self._waiting, tail_sums(due)[:, 1:] * self._per_life, self._own.value)
+
+    def annuities(self, amounts: Floats) -> Iterator[tuple[While, Floats]]:
+        held = before((amounts * self._per_life).cumsum(axis=1))
+        yield from self._own.annuities(amounts * ~self._waiting + held * self._retiring)
+        if self._dying.any():
+            died = held * self._dying
+            paid = died * ~self._paid_later + np.roll(died * self._paid_later, 1, axis=1)
+            yield from self._spouses.annuities(paid * self._index)

@@ -1,0 +1,87 @@
+"""Pensions that start at any age and time, as mixtures of pensions that start at whole months of both.
+
+So the long sums over a life's payments are done only for the few lives that are a whole number of months old. With
+instalments the mixture is linear, as in the annuity book. A pension paid continuously takes five months, which
+leaves no error in the tenth digit.
+"""
+
+import math
+
+import numpy as np
+
+from actuarial.arrays import Floats, Ints
+from actuarial.plan.columns import renumbered
+from actuarial.plan.lives import MONTHS, Nodes, People
+
+_MARGIN = 8  # months by which a node can lie outside its member's year of age
+_SPAN = MONTHS + 2 * _MARGIN + 1
+
+
+class Starts:
+    """A point is a node, which is a member and perhaps a spouse, and the `month` in which its pension starts.
+
+    Months count from the start of `first_year`, which is 0 for the coming year.
+    """
+
+    def __init__(self, members: People, spouses: People | None, t: Floats, first_year: int, continuous: bool) -> None:
+        self.shape, self.first_year, order = t.shape, first_year, 5 if continuous else 2
+        entry, month, weight = _nearest_months((t - first_year).ravel(), order)
+        some, age, nearness = _nearest_months((members.age[:, None] + t).take(entry), order)
+        entry, month, weight = entry[some], month[some], weight[some] * nearness
+        offset = self._offsets(members, entry, age - month)
+
+        _, first, family = np.unique(_families(members, spouses), return_index=True, return_inverse=True)
+        key, spouse_span = family[entry // t.shape[1]] * _SPAN + offset, 1
+        if spouses is not None and not np.allclose(spouses.age % 1, members.age % 1, rtol=0, atol=1e-9):
+            some, age, nearness = _nearest_months((spouses.age[:, None] + t).take(entry), 2)
+            entry, month, weight, spouse_span = entry[some], month[some], weight[some] * nearness, _SPAN
+            key = key[some] * _SPAN + self._offsets(spouses, entry, age - month)
+        nodes, node = renumbered(key)
+        cell, offset = first[nodes // spouse_span // _SPAN], nodes // spouse_span % _SPAN
+        self.members = self._nodes(members, cell, offset)
+        self.spouses = None if spouses is None else self._nodes(spouses, cell, nodes % _SPAN)
+
+        months = month.max() + 1
+        points, self._point = renumbered(node * months + month)
+        self.node, self.month = np.divmod(points, months)
+        self._entry, self._weight = entry, weight
+
+    def interpolated(self, at_points: Floats) -> Floats:
+        """Values at the points, as values by [cell, step]."""
+        terms = at_points.take(self._point)
+        terms *= self._weight
+        return np.asarray(np.bincount(self._entry, terms, math.prod(self.shape)).reshape(self.shape))
+
+    def shared_out(self, amounts: Floats) -> Floats:
+        """Amounts by [cell, step], as amounts at the points."""
+        return np.asarray(np.bincount(self._point, self._weight * amounts.take(self._entry), len(self.node)))
+
+    def _offsets(self, people: People, entry: Ints, months_old_at_first: Ints) -> Ints:
+        whole_years = people.year + self.first_year - people.born
+        return np.asarray(months_old_at_first - (MONTHS * whole_years - _MARGIN)[entry // self.shape[1]])
+
+    def _nodes(self, people: People, cell: Ints, offset: Ints) -> Nodes:
+        year, born = people.year + self.first_year, people.born[cell]
+        return Nodes(year, people.sex[cell], born, MONTHS * (year - born) + offset - _MARGIN)
+
+
+def _families(members: People, spouses: People | None) -> Ints:
+    """A number for each pair of sex and year of birth."""
+    own = 2 * members.born + members.sex
+    return own if spouses is None else 10_000 * own + 2 * spouses.born + spouses.sex
+
+
+def _nearest_months(years: Floats, order: int) -> tuple[Ints, Ints, Floats]:
+    """Lagrange's interpolation between whole months of the same year: for each term its place, month and weight."""
+    months = np.round(years * MONTHS, 8)
+    whole = np.floor(months).astype(np.int64)
+    on, between = np.flatnonzero(months == whole), np.flatnonzero(months != whole)
+    year_starts = whole[between] // MONTHS * MONTHS
+    first = np.clip(whole[between] - (order - 1) // 2, year_starts, year_starts + MONTHS + 1 - order)
+    x, terms = months[between] - first, range(order)
+    weights = [np.prod([(x - j) / (i - j) for j in terms if j != i], axis=0) for i in terms]
+    return (
+        np.concatenate([on, *[between] * order]),
+        np.concatenate([whole[on], *(first + i for i in terms)]),
+        np.concatenate([np.ones(len(on)), *weights]),
+    )

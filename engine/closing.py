@@ -10,6 +10,7 @@ from pathlib import Path
 import polars as pl
 
 from engine.catalogue import Catalogue
+from engine.commentary import with_commentary
 from engine.execution import Execution
 from engine.fingerprints import run_fingerprint, running_code
 from engine.locating import located
@@ -62,7 +63,8 @@ class Closing:
 
         def plan(previous: Manifest | None) -> Plan:
             run = Run(settings, previous, known_at)
-            return make_plan(catalogue, run, lambda entry, source, run: entry.receive(folder, source, run))
+            planned = make_plan(catalogue, run, lambda entry, source, run: entry.receive(folder, source, run))
+            return with_commentary(planned, folder)
 
         self.plan, self.opening = plan_from_opening(self.record, year, plan)
         self._repetition: Manifest | None = None

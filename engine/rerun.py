@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from engine import commentary
 from engine.audit.reproduce import DIFFERENT, outcomes
 from engine.catalogue import Catalogue, Receipt
 from engine.execution import Execution
@@ -56,4 +57,5 @@ def _has_the_same_settings(catalogue: Catalogue, record: Record, stored: Manifes
     run = Run(catalogue.settings_for(document, stored.year), plan.run.previous, plan.run.known_at)
     files = {given.input: given.files for given in plan.files}
     again = make_plan(catalogue, run, lambda entry, *_: Receipt(files.get(entry.table.table_name(), [])))
+    again.steps += [step for step in plan.steps if step.name == commentary.STEP]
     return not again.problems and run_fingerprint(again) == run_fingerprint(plan)

@@ -1,4 +1,4 @@
-"""What a model's section is made of. These say what to show, and know nothing of HTML or matplotlib."""
+"""What a model's section is made of. These say what to show, and know nothing of HTML."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,7 +7,6 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from reporting.published import Published
-from reporting.tiles import Tiles
 
 INK, GREY = "#1c2733", "#8a949e"
 BLUE, ORANGE, TEAL, PLUM, OLIVE, RED = "#1f5a96", "#d1791d", "#1b8f85", "#8d4f9e", "#7d8a2a", "#b8403a"
@@ -61,6 +60,16 @@ class Upright(NamedTuple):
     stroke: Stroke = "solid"
 
 
+class Tiles(NamedTuple):
+    """A square of side 1 around each point. A heat map has one such mark for each band of values."""
+
+    label: str
+    x: Values
+    y: Values
+    colour: str
+    opacity: float = 1.0
+
+
 Mark = Line | Band | Bars | Whiskers | Upright | Tiles
 
 
@@ -103,8 +112,9 @@ class Listing:
 class Topic(NamedTuple):
     """A model's section. It has the key figures and notes of the steps named in `steps`, and of those under them.
 
-    `headlines` names the figures for the summary, the most important first, each with a short label.
-    The one that is `explained` gets a waterfall, so it must be quick to calculate.
+    `headlines` names its main figures, the most important first, each with a label that a board understands. The
+    opening pages show the `leading` ones. The one that is `explained` is valued again, cause by cause, where no model
+    has stored an analysis of its movement, so it must be quick to calculate.
     """
 
     title: str
@@ -112,3 +122,4 @@ class Topic(NamedTuple):
     blocks: Callable[[Published], Iterable[Chart | Listing]]
     headlines: Mapping[str, str] = {}
     explained: str | None = None
+    leading: int = 3

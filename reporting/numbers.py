@@ -35,10 +35,17 @@ def multiple(largest: float) -> tuple[float, str]:
     return next(((size, name) for size, name in MULTIPLES if largest >= max(size, 1e4)), (1, ""))
 
 
-def in_brief(value: float, unit: str | None) -> tuple[str, str]:
-    """A figure to four digits, and its multiple: ("12.35", "million")."""
-    size, name = multiple(abs(value))
-    return (number(value / size, "number"), name) if unit in MONEY and size >= 1e6 else (number(value, unit), "")
+def in_brief(amount: float, currency: str | None = None) -> str:
+    """Money as a sentence gives it: "EUR 12.3 million"."""
+    size, name = multiple(abs(amount))
+    digits = f"{_cell(amount / size, ',.1f' if abs(amount) >= 10 * size else '.2f', False)} {name}"
+    digits = digits if size >= 1e6 else number(amount, "currency")
+    return f"{currency} {digits}" if currency else digits
+
+
+def per_cent(share: float) -> str:
+    """A rate as it was set, without trailing zeros: "2.5%"."""
+    return f"{100 * share:z.6g}%".replace("-", "−")
 
 
 def _cell(value: Any, form: str, signed: bool) -> str:

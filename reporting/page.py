@@ -1,21 +1,25 @@
 """The report: one HTML file, which loads nothing and runs nothing."""
 
 import re
-from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from typing import NamedTuple
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
-from reporting.blocks import Chart, Listing, Mark, Topic
+from reporting.blocks import Chart, Listing, Topic
 from reporting.citations import citation
-from reporting.drawing import svg
-from reporting.movements import Comparison, compared, waterfalls
-from reporting.numbers import in_brief, written
+from reporting.commentary import commentary_of
+from reporting.comparing import Comparison, compared
+from reporting.drawing import drawn
+from reporting.numbers import number, written
 from reporting.published import Published
-from reporting.sections import LABELS, TOPICS, headlines, topic_of
+from reporting.sections import APPENDICES, topic_of
+from reporting.summary import summary_of
 from reporting.tracing import assumptions_by_section, lineages
+from reporting.wording import cut_short, listed
+from schemas.problems import at_stake
 from warehouse.lineage import as_text
 from warehouse.manifest import MADE_UP, StepRecord
 from warehouse.record import PurgedError
@@ -40,30 +44,25 @@ class Cells(NamedTuple):
 
 
 def render(version: Published) -> bytes:
-    environment = Environment(
-        loader=PackageLoader("reporting"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"as_text": as_text, "cells": _cells, "legend": _legend, "svg": _svg, "anchor": _anchor}
-    environment.tests["chart"] = lambda block: isinstance(block, Chart)
-    falls, why_none = waterfalls(version, [topic.explained for topic in TOPICS if topic.explained in version.figures])
-    sections = [section for topic in TOPICS for section in _section(version, topic)]
-    other_steps = [step for step in version.manifest.steps if not topic_of(step.name)]
-    page = environment.get_template("report.html").render(
+    steps: dict[str | None, list[StepRecord]] = {}
+    for step in version.manifest.steps:
+        steps.setdefault(topic.title if (topic := topic_of(step.name)) else None, []).append(step)
+    models = [
+        [_section(version, topic, steps[topic.title]) for topic in topics if topic.title in steps]
+        for topics in APPENDICES
+    ]
+    others = steps.get(None, [])
+    if calculating := [step for step in others if step.figures]:  # those of a model that has no section of its own
+        models.append([Section("Other results", _figures(version, calculating), [], [])])
+    page = _template().render(
         version=version,
         manifest=version.manifest,
-        earlier=version.earlier.manifest if version.earlier else None,
+        earlier=version.earlier,
         made_up=MADE_UP,
-        labels=LABELS,
-        headlines=[(compared(version, name), *_in_brief(version, name)) for name in headlines(version.figures)],
-        key_figures=_main_figures(version, sections, other_steps),
-        waterfalls=falls,
-        why_no_waterfalls=why_none,
-        sections=sections,
-        other_steps=other_steps,
+        summary=summary_of(version),
+        commentary=commentary_of(version),
+        models=[sections for sections in models if sections],
+        other_steps=others,
         lineages=list(lineages(version)),
         assumptions=assumptions_by_section(version),
         citation=citation(version.manifest),
@@ -71,31 +70,30 @@ def render(version: Published) -> bytes:
     return page.encode(errors="backslashreplace")
 
 
-def _in_brief(version: Published, figure: str) -> tuple[str, str]:
-    return in_brief(version.figures[figure]["value"], version.figures[figure]["unit"])
-
-
-def _main_figures(
-    version: Published, sections: list[Section], other_steps: list[StepRecord]
-) -> dict[str, list[Comparison]]:
-    """The headlines of each model, or failing any, all figures. Those that no section has are always among them."""
-    main = LABELS.keys() & version.figures.keys() or version.figures.keys()
-    groups = {section.title: [each for each in section.figures if each.figure in main] for section in sections}
-    return {
-        title: figures for title, figures in (groups | {"Other": _figures(version, other_steps)}).items() if figures
-    }
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("reporting"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    filters = (as_text, at_stake, cut_short, drawn, listed, number, _anchor, _cells, _css_text, _notes)
+    environment.filters |= {each.__name__.lstrip("_"): each for each in filters}
+    environment.tests["chart"] = lambda block: isinstance(block, Chart)
+    return environment.get_template("report.html")
 
 
 def _figures(version: Published, steps: list[StepRecord]) -> list[Comparison]:
     return [compared(version, figure) for step in steps for figure in step.figures]
 
 
-def _section(version: Published, topic: Topic) -> Iterator[Section]:
-    if steps := [step for step in version.manifest.steps if topic_of(step.name) is topic]:
-        blocks: list[Chart | Listing] = []
-        with suppress(PurgedError):  # the section ends where it would need the rows of claims or members
-            blocks.extend(filter(_shows_something, topic.blocks(version)))
-        yield Section(topic.title, _figures(version, steps), blocks, steps)
+def _section(version: Published, topic: Topic, steps: list[StepRecord]) -> Section:
+    blocks: list[Chart | Listing] = []
+    with suppress(PurgedError):  # the section ends where it would need the rows of claims or members
+        blocks.extend(filter(_shows_something, topic.blocks(version)))
+    return Section(topic.title, _figures(version, steps), blocks, steps)
 
 
 def _shows_something(block: Chart | Listing) -> bool:
@@ -114,15 +112,18 @@ def _cells(listing: Listing) -> Cells:
     )
 
 
-def _legend(chart: Chart) -> list[tuple[str, Mark]]:
-    """The kind of each labelled mark, and the mark."""
-    marks = {mark.label: mark for panel in chart.panels.values() for mark in panel if mark.label}
-    return [(getattr(mark, "stroke", type(mark).__name__.lower()), mark) for mark in marks.values()]
-
-
-def _svg(chart: Chart) -> Markup:
-    return Markup(svg(chart))  # matplotlib has escaped the text in it
+def _notes(steps: list[StepRecord]) -> list[tuple[str, list[str]]]:
+    """Each text once, with the steps that gave it."""
+    names: dict[str, list[str]] = {}
+    for step in (step for step in steps if step.notes):
+        names.setdefault(" ".join(step.notes), []).append(step.name)
+    return list(names.items())
 
 
 def _anchor(title: str) -> str:
     return re.sub(r"\W+", "-", title.lower())
+
+
+def _css_text(text: str) -> Markup:
+    """For a string in the style sheet, where HTML's escapes do not apply."""
+    return Markup(re.sub(r"[^A-Za-z0-9 .,:-]", lambda found: f"\\{ord(found[0]):06x} ", text))

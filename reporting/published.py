@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from schemas.assumptions import Assumption
-from schemas.problems import RecordError
+from schemas.problems import RecordError, at_stake
 from warehouse.lineage import any_table
 from warehouse.manifest import Event, Manifest, StoredTable
 from warehouse.record import Record
@@ -51,14 +51,27 @@ class Published:
 
     def setting(self, key: str) -> Any:
         """The value in force in the valuation year, or None if no step used it."""
-        entries = [each for each in self.assumptions if each.key == key]
-        return entries[-1].value if entries else None
+        return self.in_force[key].value if key in self.in_force else None
+
+    @cached_property
+    def in_force(self) -> dict[str, Assumption]:
+        return {each.key: each for each in self.assumptions}
 
     @cached_property
     def figures(self) -> dict[str, dict[str, Any]]:
         """The rows of `key_figures`, by name."""
         rows = self.table("key_figures").to_dicts() if self.has("key_figures") else []
         return {row["figure"]: row for row in rows}
+
+    def value(self, figure: str) -> float:
+        return float(self.figures[figure]["value"])
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those with the most at stake first, and then those that cannot be valued."""
+        return sorted(
+            self.manifest.warnings, key=lambda warning: (at_stake(warning) is None, -(at_stake(warning) or 0))
+        )
 
     @cached_property
     def assumptions(self) -> list[Assumption]:
@@ -77,7 +90,7 @@ class Published:
 
     @cached_property
     def earlier(self) -> "Published | None":
-        """Last year's version: the one that tables were carried from, else the approved one, else the latest run's."""
+        """Last year's version: the approved one, else the one that tables were carried from, else the latest run's."""
         with suppress(RecordError):  # it is among the cautions
             if name := self._earlier_name:
                 return Published(self.record, self.record.manifest(name), self.quick)
@@ -85,20 +98,23 @@ class Published:
 
     @property
     def _earlier_name(self) -> str | None:
-        name = self.manifest.carried_from or self.record.governing(self.year - 1)
-        return self.manifest.opened_from if self.record.chain.left_out else name  # a package holds no other
+        if self.record.chain.left_out:  # a package holds no other
+            return self.manifest.opened_from
+        approval = self.record.approval(self.year - 1)
+        return approval.version if approval else self.manifest.carried_from or self.record.latest(self.year - 1)
 
-    @property
+    @cached_property
     def cautions(self) -> list[str]:
         """Reasons why this may not be the version to sign."""
         version, current = self.manifest.version, self.record.latest(self.year)
         superseded = f"Version {version} is superseded: the latest run of {self.year} gave version {current}."
         cautions = [*standing(self.record, self.manifest), *[superseded] * (current != version)]
+        cautions = [each.partition(" These tables are gone")[0] for each in cautions]  # the workbook names them
         if not self.earlier and self.record.versions(self.year - 1):
             cautions.append(f"Nothing is compared with {self.year - 1}, which cannot be read. Use `vastuu verify`.")
         return cautions
 
-    @property
+    @cached_property
     def facts(self) -> dict[str, str]:
         """What the version is, who made it and with what."""
         manifest, approval = self.manifest, self.approval
@@ -106,6 +122,7 @@ class Published:
         facts = {
             "Version": manifest.version,
             "Valuation date": f"31 December {self.year}",
+            "Currency": manifest.currency,
             "Published": f"{manifest.created:%Y-%m-%d %H:%M} UTC by {manifest.user}",
             "Approved": approved or f"Not as of {self.read_at:%Y-%m-%d %H:%M} UTC",
             "Opened from": (opening_of(self.record, manifest) or "").capitalize(),

@@ -54,6 +54,12 @@ class BySex(Section, Generic[T]):
         return self.female if sex == "female" else self.male
 
 
+def _markdown(path: str) -> str:
+    if not (path.lower().endswith(".md") and path.isprintable()):
+        raise ValueError('this is not a Markdown file. Give a path such as "notes/commentary.md", with forward slashes')
+    return path
+
+
 class ProjectSettings(Section):
     """The project itself. Nothing here changes a figure."""
 
@@ -61,6 +67,8 @@ class ProjectSettings(Section):
     """Shown above results."""
     currency: str | None = None
     """The currency of all amounts, as the report names it, such as `"EUR"`. Nothing is converted."""
+    commentary: Annotated[str, AfterValidator(_markdown)] | None = None
+    """A Markdown file of the actuary's own words for the report. `{year}` in its path stands for the valuation year."""
     made_up: bool = False
     """Labels every version as resting on made-up data."""
     shared: bool = False

@@ -2,12 +2,18 @@
 
 import zipfile
 from html.parser import HTMLParser
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from reporting import page, workbook
 from reporting.published import Published
+from reporting.workbook.contents import working_sheets
 from warehouse.record import Record
 
+OPENING = (
+    "top", "scope", "key-figures", "opinion", "why-they-moved", "assumptions", "sensitivities", "data", "warnings",
+    "limits", "signature",
+)  # fmt: skip
 AWKWARD = "=1+1 <script>alert(1)</script> $x_1^2$ &amp; {{ 7*7 }}"
 
 
@@ -20,8 +26,20 @@ def page_of(project, version=None):
     return Page(project.write("page.html", page.render(published(project, version))).folder / "page.html")
 
 
-def workbook_of(project):
-    return project.write("tables.xlsx", workbook.render(published(project))).folder / "tables.xlsx"
+def workbook_of(project, all_tables=True):
+    version = published(project)
+    data = workbook.render(version, None if all_tables else working_sheets(version))
+    return project.write("tables.xlsx", data).folder / "tables.xlsx"
+
+
+class Shown(NamedTuple):
+    """A table of the page. Each of its `rows` is a list of cells; `links` are where they lead."""
+
+    section: str
+    kind: str
+    caption: str
+    rows: list
+    links: list
 
 
 class Page(HTMLParser):
@@ -29,19 +47,45 @@ class Page(HTMLParser):
 
     def __init__(self, path):
         super().__init__()
-        self.tags, self.sections, self._section = [], {}, "head"
+        self.tags, self.sections, self.tables, self._section = [], {}, [], "head"
+        self._caption, self._cell = [""], None
         self.feed(path.read_text(encoding="utf-8"))
         self.sections = {name: " ".join(text.split()) for name, text in self.sections.items()}
         self.text = " ".join(self.sections.values())
 
     def handle_starttag(self, tag, attributes):
-        self.tags.append((tag, dict(attributes)))
-        if tag in ("section", "main"):
-            self._section = dict(attributes)["id"]
+        self.tags.append((tag, attributes := dict(attributes)))
         if tag in ("td", "th"):
             self.handle_data(" ")
+        match tag:
+            case "section" | "main":
+                self._section = attributes["id"]
+            case "figcaption":
+                self._cell = self._caption = [""]
+            case "table":
+                self.tables.append(Shown(self._section, attributes.get("class", ""), self._caption[0], [], []))
+            case "tr":
+                self._row = []
+            case "td":
+                self._cell = self._row
+                self._row.append("")
+            case "a" if self._cell:
+                self.tables[-1].links.append(attributes["href"])
+
+    def handle_endtag(self, tag):
+        if tag in ("td", "figcaption"):
+            self._cell[-1], self._cell = " ".join(self._cell[-1].split()), None
+        elif tag == "tr" and self._row:
+            self.tables[-1].rows.append(self._row)
+        elif tag == "figure":
+            self._caption = [""]
+
+    def rows(self, section):
+        return [row for table in self.tables if table.section == section for row in table.rows]
 
     def handle_data(self, data):
+        if self._cell:
+            self._cell[-1] += data
         self.sections[self._section] = self.sections.get(self._section, "") + data
 
     def values(self, attribute):

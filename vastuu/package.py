@@ -10,7 +10,7 @@ from jinja2 import StrictUndefined, Template
 from engine.audit.reproduce import require_inputs
 from engine.fingerprints import running_code
 from engine.release import PINS, source_archive
-from reporting import write_reports
+from reporting import rendered_reports
 from reporting.published import Published
 from schemas.problems import PROJECT_FILE, VastuuError
 from warehouse.extract import extract, with_its_openings
@@ -29,7 +29,7 @@ def export(record: Record, manifest: Manifest, to: Path, access: Access) -> None
         raise VastuuError(f"The package cannot be {to}: {why}. Give a new name, such as audit-{manifest.version}.zip.")
     require_inputs(manifest, "exported")
     with access.writing(to, replace=False) as file, zipfile.ZipFile(file, "w") as package:
-        for name, data in _contents(record, manifest, access):
+        for name, data in _contents(record, manifest):
             packing = zipfile.ZIP_STORED if name.endswith(_PACKED_ALREADY) else zipfile.ZIP_DEFLATED
             package.writestr(name, data, packing, compresslevel=3)
 
@@ -49,7 +49,7 @@ def what_it_lacks(record: Record, manifest: Manifest) -> Iterator[str]:
             )
 
 
-def _contents(record: Record, manifest: Manifest, access: Access) -> Iterator[tuple[str, bytes]]:
+def _contents(record: Record, manifest: Manifest) -> Iterator[tuple[str, bytes]]:
     versions = with_its_openings(record, manifest)
     for path, data in extract(record, versions):
         yield path.relative_to(record.project).as_posix(), data
@@ -59,8 +59,9 @@ def _contents(record: Record, manifest: Manifest, access: Access) -> Iterator[tu
         if (name := _place_of(file, inputs)) not in inputs:
             yield name, record.read_input(file.sha256)
             inputs[name] = file
-    reports = {path.relative_to(record.project).as_posix(): path for path in write_reports(record, manifest, access)}
-    yield from ((name, path.read_bytes()) for name, path in reports.items())
+    rendered = rendered_reports(record, manifest)
+    reports = {path.relative_to(record.project).as_posix(): data for path, data in rendered.items()}
+    yield from reports.items()
 
     archive = record.read_file(record.source_path(manifest.source)) if manifest.source else source_archive()
     with zipfile.ZipFile(io.BytesIO(archive)) as source:

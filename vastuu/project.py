@@ -194,12 +194,17 @@ class Project:
             database.refresh(record, self._access)
         return querying.query(record, query)
 
-    def report(self, *, year: int | None = None, version: str | None = None, approved: bool = False) -> list[Path]:
-        """Writes a version's HTML report and Excel workbook afresh, and gives their paths."""
+    def report(
+        self, *, year: int | None = None, version: str | None = None, approved: bool = False, all_tables: bool = False
+    ) -> list[Path]:
+        """Writes a version's HTML report and Excel workbook afresh, and gives their paths.
+
+        The workbook has the sheets that people work from or, with `all_tables`, one for every table.
+        """
         from reporting import write_reports
 
         record = self._record
-        return write_reports(record, record.find(year, version, approved), self._access)
+        return write_reports(record, record.find(year, version, approved), self._access, all_tables)
 
     def explain(
         self, name: str, *, year: int | None = None, version: str | None = None, approved: bool = False
@@ -253,11 +258,19 @@ class Project:
         return changes(record, record.manifest(first), record.manifest(second))
 
     def approve(self, version: str, *, by: str, note: str | None = None) -> str:
-        """Records that the version went into the accounts. File the hash that it returns with them, for `verify`."""
-        from warehouse.approval import approve
+        """Records that the version went into the accounts. File the hash that it returns with them, for `verify`.
+
+        The reports on disk that tell of the year's approval are rewritten. If one cannot be, that is logged.
+        """
+        from reporting import renew_reports
+        from warehouse.approval import approve, bearing_on
 
         record = self._record
-        return approve(record, record.manifest(version), self._access, by, note)
+        concerned = bearing_on(record, manifest := record.manifest(version))
+        filed = approve(record, manifest, self._access, by, note)
+        for warning in renew_reports(self._record, concerned, self._access):
+            logging.getLogger("vastuu").warning("%s", warning)
+        return filed
 
     def verify(self, filed: str | None = None) -> list[str]:
         """The damage in the record; an empty list if it is whole, and holds the hash that was `filed` on approval."""

@@ -1,5 +1,7 @@
 """Recording which version went into the accounts."""
 
+from contextlib import suppress
+
 from schemas.problems import RecordError, VastuuError
 from warehouse.appending import append
 from warehouse.files import Access
@@ -7,6 +9,16 @@ from warehouse.manifest import Manifest
 from warehouse.publishing import next_event, writing
 from warehouse.record import Record
 from warehouse.verification import verify_version
+
+
+def bearing_on(record: Record, manifest: Manifest) -> list[Manifest]:
+    """The version, the one whose approval it would displace, and next year's, which is compared with it."""
+    found = {manifest.version: manifest}
+    for year in (manifest.year, manifest.year + 1):
+        with suppress(RecordError):
+            if version := record.governing(year):
+                found[version] = record.manifest(version)
+    return list(found.values())
 
 
 def approve(record: Record, manifest: Manifest, access: Access, by: str, note: str | None) -> str:

@@ -20,7 +20,13 @@ SECONDS_TO_ANSWER = 5
 SECONDS_TO_START = 300
 UI_PORT = 4200
 # Imported while our server starts, when there is nothing else to do.
-_SOON_NEEDED = ("prefect.flow_engine", "prefect.task_engine", "prefect.artifacts", "matplotlib.figure")
+_SOON_NEEDED = (
+    "prefect.flow_engine",
+    "prefect.task_engine",
+    "prefect.artifacts",
+    "reporting.page",
+    "reporting.workbook",
+)
 
 _ANY_SERVER = {
     "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",

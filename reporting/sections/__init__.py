@@ -1,4 +1,4 @@
-"""What the report shows of each model. A section appears when one of its steps has run."""
+"""What the appendices show of each model. A section appears when one of its steps has run."""
 
 from collections.abc import Iterable
 
@@ -22,9 +22,19 @@ from reporting.sections import (
 )
 from schemas.assumptions import is_under
 
-_RESULTS = annuities, longevity, plan, accounts, fund, assets, pooling, equalisation, equalisation_limits
-_BASES = mortality, backtest, comparison, experience, transitions, coefficient
-TOPICS: list[Topic] = [module.TOPIC for module in (*_RESULTS, *_BASES)]
+# An appendix is a model, and has the title of its first section.
+_MODELS = (
+    (annuities, longevity),
+    (plan, accounts),
+    (fund,),
+    (assets,),
+    (pooling,),
+    (equalisation, equalisation_limits),
+    (mortality, backtest, comparison, experience, coefficient),
+    (transitions,),
+)
+APPENDICES: list[list[Topic]] = [[module.TOPIC for module in model] for model in _MODELS]
+TOPICS = [topic for topics in APPENDICES for topic in topics]
 LABELS = {figure: label for topic in TOPICS for figure, label in topic.headlines.items()}
 
 

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from reporting.blocks import AGE, BLUE, RED, YEAR, Chart, Listing, Topic
+from reporting.blocks import AGE, BLUE, RED, YEAR, Chart, Listing, Tiles, Topic
 from reporting.published import Published
 from reporting.shaping import by_sex, groups, whole_table
-from reporting.tiles import Tiles
 
 RESIDUAL = pl.col("residual")
 BANDS = [

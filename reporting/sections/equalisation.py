@@ -10,8 +10,8 @@ from reporting.shaping import groups, whole_table
 
 MOST_COMPANIES_DRAWN = 9
 REPEALED = (
-    "The statutory rules were repealed on 1 January 2017, when the reserve became part of the solvency capital. "
-    "Figures for later years are what those rules would have given, and are not a statutory reserve."
+    "The statutory rules of the equalisation reserve were repealed on 1 January 2017, when it became part of the "
+    "solvency capital. Figures for later years are what those rules would have given, not a statutory reserve."
 )
 OF_PAYROLL = Axis("Share of payroll", "share of payroll", from_zero=True)
 MOVEMENT = {
@@ -98,4 +98,5 @@ TOPIC = Topic(
         "equalisation_topped_up": "Topped up",
     },
     explained="equalisation_reserve",
+    leading=1,
 )

@@ -75,7 +75,8 @@ TOPIC = Topic(
     [f"equalisation.{step}" for step in STEPS],
     blocks,
     {
-        "equalisation_simulation_upper": "Simulated upper limit, of payroll",
-        "equalisation_finite_horizon_upper": "Finite-horizon upper limit, of payroll",
+        "equalisation_simulation_upper": "Simulated upper limit of an equalisation buffer, of payroll",
+        "equalisation_finite_horizon_upper": "Finite-horizon upper limit of an equalisation buffer, of payroll",
     },
+    leading=1,
 )

@@ -83,9 +83,10 @@ TOPIC = Topic(
     ["fund"],
     blocks,
     {
-        "fund_liability_mean": "Fund's liability",
+        "fund_liability_mean": "Pension fund's liability",
         "fund_forecast_reserve": "Active members' reserve next year",
         "fund_forecast_pension": "Funded pensions next year",
     },
     explained="fund_liability_mean",
+    leading=1,
 )

@@ -40,5 +40,5 @@ TOPIC = Topic(
     "Longevity and other risks",
     ["longevity", "annuities.spread", "annuities.risks"],
     blocks,
-    {"longevity_stressed": "Annuities at the 99.5% quantile"},
+    {"longevity_stressed": "Annuities if lives are as long as in the worst of 200 outcomes"},
 )

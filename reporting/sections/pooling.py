@@ -60,7 +60,8 @@ TOPIC = Topic(
     ["pooling"],
     blocks,
     {
-        f"pooling_share_{benefits}": f"Pooled share, {benefits.replace('_', ' ')} cover"
+        f"pooling_share_{benefits}": f"Pooled share of contributions, with {benefits.replace('_', ' ')} cover"
         for benefits in ("unemployment", "disability", "waiver", "old_age")
     },
+    leading=1,
 )

@@ -4,7 +4,7 @@ import pytest
 from nations import basis, statistics
 from scratch import CLAIMS, TARIFF, Scratch
 
-from reporting.drawing import svg
+from reporting.drawing import drawn
 from reporting.sections.comparison import _heat_map
 from schemas.mortality.comparison import MortalityBootstrap
 from tasks.mortality.bootstrap import bootstrap
@@ -63,7 +63,8 @@ def test_the_comparison_agrees_with_the_residuals_and_the_backtest(compared):
     assert row["bic"] == pytest.approx(row["deviance"] + row["parameters"] * np.log(25 * 35 - 12))
     assert row["backtest_error"] == compared.figure("backtest_m7_error")
     assert any("not all fitted to the same cells" in each for each in compared.last.warnings)
-    assert svg(_heat_map("m7", residuals)).count("\nM ") > (residuals["residual"].abs() > 1).sum() - 20
+    tiles = (shape for panel in drawn(_heat_map("m7", residuals)).panels for shape in panel.shapes)
+    assert sum(shape.path.count("M") for shape in tiles) == (residuals["residual"].abs() > 1).sum()
 
 
 def test_a_cohort_model_is_simulated_around_its_reserve(compared):

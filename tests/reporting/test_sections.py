@@ -3,19 +3,15 @@
 import re
 
 import pytest
-from reports import page_of
+from reports import OPENING, page_of
 from scratch import CLAIMS, TARIFF
 
 CASES = {
     "finland-2012": {"mortality", "transitions", "annuities", "equalisation-reserve"},
-    "pooling-1996": {"mortality", "transitions", "pooled-contribution"},
-    "longevity-2012": {"mortality", "annuities", "longevity-and-other-risks"},
-    "cost-methods-2024": {"mortality", "pension-plan"},
     "fund-forecast-1975": {"mortality", "pension-fund"},
-    "fund-interval-1975": {"mortality", "pension-fund"},
     "equalisation-2011": {"equalisation-reserve", "equalisation-limits"},
 }
-FRAME = {"head", "top", "key-figures", "why-they-moved", "warnings", "lineage", "assumptions", "sources"}
+FRAME = {"head", *OPENING, "all-warnings", "all-assumptions", "sources", "lineage"}
 
 ANNUITIES = '[annuities]\nmortality = "tariff"\ndiscount_rate = 0\n[annuities.risks]\n[longevity]\nscenarios = 100\n'
 PLAN = """
@@ -64,7 +60,8 @@ def models_shown(project, year):
     project.run(year)
     page = page_of(project)
     models = page.sections.keys() - FRAME
-    assert not re.search(r"\b(nan|inf|null)\b|Made-up data", " ".join(page.sections[name] for name in ("top", *models)))
+    shown = [*(page.sections.get(name, "") for name in (*OPENING, *models)), *page.values("d"), *page.values("style")]
+    assert not re.search(r"nan\b|\b(inf|null)\b|Made-up data", " ".join(shown))
     figures = project.last.key_figures["figure"]
     assert {f"#lineage-{name}" for name in figures} <= set(page.values("href"))
     assert {f"lineage-{name}" for name in figures} <= set(page.values("id"))

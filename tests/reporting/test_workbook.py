@@ -9,7 +9,7 @@ from polars.testing import assert_frame_equal
 from reports import AWKWARD, number_formats, workbook_of, xml_parts
 from scratch import CLAIMS
 
-from reporting.book import Book
+from reporting.workbook.book import Book
 from vastuu import Project
 from warehouse.lineage import LINEAGE_TABLES
 
@@ -18,7 +18,7 @@ def read(workbook, sheet, like):
     """By calamine, which shares no code with the writer."""
     kinds = {pl.String: "string", pl.Float64: "float", pl.Int64: "int", pl.Boolean: "boolean", pl.Date: "date"}
     dtypes = {name: kinds[type(dtype)] for name, dtype in like.schema.items()}
-    return pl.DataFrame(fastexcel.read_excel(workbook).load_sheet(sheet, dtypes=dtypes))
+    return pl.DataFrame(fastexcel.read_excel(workbook).load_sheet(sheet, dtypes=dtypes, use_columns=like.columns))
 
 
 def provenance(workbook):
@@ -82,11 +82,12 @@ def test_the_users_text_is_neither_a_formula_nor_a_link_nor_markup(project, text
     assert text in read(workbook, "annuities", project.table("annuities"))["claim_id"]
     assert provenance(workbook)[0] == text
     parts = xml_parts(workbook).values()
-    assert not [each for part in parts for each in part.iter() if each.tag.endswith("}f") or each.get("TargetMode")]
+    assert not [each for part in parts for each in part.iter() if each.get("TargetMode")]
+    assert not [each for part in parts for each in part.iterfind(".//{*}f") if text.strip("={}") in each.text]
 
 
 def test_a_table_too_long_for_excel_is_named_and_never_cut_short(project, monkeypatch):
-    monkeypatch.setattr("reporting.workbook.MOST_ROWS", 1000)
+    monkeypatch.setattr("reporting.workbook.contents.MOST_ROWS", 1000)
     project.with_annuities().run(2012)
     workbook = workbook_of(project)
     assert "projected_mortality" not in fastexcel.read_excel(workbook).sheet_names
@@ -103,10 +104,33 @@ def test_a_text_too_long_for_a_cell_is_not_cut_short(project):
     assert any("too long for a cell" in cell for cell in provenance(workbook))
 
 
-def test_a_run_leaves_a_long_table_to_the_report_command(project, vastuu, monkeypatch, without_charts):
-    monkeypatch.setattr("reporting.published.MOST_ROWS_OF_A_RUN", 1000)
+def test_a_run_leaves_a_long_table_to_the_report_command_and_the_others_to_all_tables(project, vastuu, monkeypatch):
+    def sheets(*options):
+        assert vastuu("report", "--year", 2012, "--project", project.folder, *options).status == 0
+        return fastexcel.read_excel(workbook).sheet_names
+
+    monkeypatch.setattr("reporting.published.MOST_ROWS_OF_A_RUN", 2)
     _, workbook = Project(project.with_annuities().folder).run(2012, direct=True).reports
-    assert "projected_mortality" not in fastexcel.read_excel(workbook).sheet_names
+    assert "annuity_reserves" not in fastexcel.read_excel(workbook).sheet_names
     assert any("vastuu report --version 2012.1" in cell for cell in provenance(workbook))
-    assert vastuu("report", "--year", 2012, "--project", project.folder).status == 0
-    assert "projected_mortality" in fastexcel.read_excel(workbook).sheet_names
+    working = sheets()
+    assert working[:3] == ["Summary", "key_figures", "annuity_reserves"]
+    assert {"projected_mortality", "annuities", "steps"} <= {*sheets("--all-tables")} - {*working}
+
+
+def test_a_claims_row_has_all_that_its_reserve_is_made_of(project):
+    project.with_annuities(settings="discount_rate = 0.03\n[annuities.expenses]\nper_claim = 40").run(2012)
+    workbook = workbook_of(project, all_tables=False)
+    rows = fastexcel.read_excel(workbook).load_sheet("annuity_reserves").to_polars()
+    assert rows.select("claim_id", "birth_year", "age", "amount", "amount_after_step").row(0) == (
+        "F40",
+        1972,
+        40,
+        8500,
+        7000,
+    )
+    assert rows["reserve_by_hand"].to_list() == pytest.approx(rows["reserve"].to_list(), rel=1e-12)
+    cells = {f"{letter}2": value for letter, value in zip("ABCDEFGHIJKLMNOP", rows.row(0), strict=False)}
+    formula = xml_parts(workbook)["xl/worksheets/sheet3.xml"].find(".//{*}f").text
+    spreadsheet = {"IF": lambda test, yes, no: yes if test else no, "ISBLANK": lambda cell: cell is None}
+    assert eval(formula, spreadsheet | cells) == pytest.approx(rows["reserve"][0], rel=1e-12)

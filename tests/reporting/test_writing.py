@@ -1,14 +1,15 @@
 """When the reports are written, by whom they can be read, and what happens when they cannot be written."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+import zipfile
 
+import fastexcel
 import pytest
 from reports import Page
-
-pytestmark = pytest.mark.usefixtures("without_charts")
 
 
 def run(project):
@@ -31,7 +32,7 @@ def test_a_rerun_that_changes_nothing_imports_nothing_that_draws(project):
     run(project.with_annuities())
     script = (
         "import sys, vastuu; assert vastuu.Project(sys.argv[1]).run(2012, direct=True).reports;"
-        "assert not {'matplotlib', 'xlsxwriter'} & set(sys.modules)"
+        "assert not {'reporting.page', 'xlsxwriter'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, project.folder], check=True)
 
@@ -60,10 +61,43 @@ def test_a_file_that_cannot_be_written_is_a_warning_in_a_run_and_an_error_on_dem
 
 
 def test_a_fault_in_drawing_does_not_hide_the_published_version(project, monkeypatch):
-    monkeypatch.setattr("reporting.page.svg", lambda chart: 1 / 0)
+    monkeypatch.setattr("reporting.drawing._shape", lambda *_: 1 / 0)
     result = run(project.with_annuities())
     assert (result.version, [path.suffix for path in result.reports]) == ("2012.1", [".xlsx"])
     assert "ZeroDivisionError" in result.warnings[-1]
+
+
+def test_an_approval_leaves_no_report_on_disk_that_denies_it(project):
+    first, workbook = run(project.with_annuities()).reports
+    project.api.report(year=2012, all_tables=True)
+    later, _ = project.api.run(2013, direct=True).reports
+    project.api.approve("2012.1", by="The actuary")
+    assert "This version is approved, by The actuary" in Page(first).sections["top"]
+    assert "Version 2012.1, which is approved" in Page(later).sections["top"]
+    book = fastexcel.read_excel(workbook)
+    assert "projected_mortality" in book.sheet_names
+    assert "The actuary" in book.load_sheet("Summary").to_polars().write_csv()
+
+    project.edit("annuities.csv", "8500", "8600").run(2012)
+    project.api.approve("2012.2", by="The actuary")
+    assert "This version is not approved" in Page(first).sections["top"]
+    assert not (project.folder / "reports" / "2012.2").exists()
+
+
+def test_an_approval_leaves_an_edited_workbook_alone_and_says_so(project, caplog):
+    _, workbook = run(project.with_annuities()).reports
+    with zipfile.ZipFile(workbook) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    parts["docProps/core.xml"] = b"2099".join(
+        re.split(rb"\d{4}(?=[^<]*</dcterms:modified)", parts["docProps/core.xml"])
+    )
+    with zipfile.ZipFile(workbook, "w") as book:
+        for name, data in parts.items():
+            book.writestr(name, data)
+    edited = workbook.read_bytes()
+    project.api.approve("2012.1", by="The actuary")
+    assert workbook.read_bytes() == edited
+    assert "tables-2012.1.xlsx does not tell of the approval. It has been edited." in caplog.text
 
 
 def test_the_record_alone_is_enough(project, vastuu, tmp_path):

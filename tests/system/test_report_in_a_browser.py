@@ -8,6 +8,9 @@ from playwright.sync_api import sync_playwright
 from reports import AWKWARD
 from scratch import Scratch
 
+from reporting.commentary import LETTERS_A_LINE, LINES_ON_THE_FIRST_PAGE
+from reporting.summary import LETTERS_OF_WARNINGS, MOST_WARNINGS
+from reporting.summary.assumptions import LETTERS_OF_GROUNDS
 from vastuu import Project
 
 pytestmark = pytest.mark.system
@@ -23,7 +26,7 @@ QUIET = [
 ]
 A4_TEXT_WIDTH = 665  # in CSS pixels, between the page's margins
 
-CLASHING_LABELS = """() => [...document.querySelectorAll("svg")].flatMap(chart => {
+CLASHING_LABELS = """() => [...document.querySelectorAll(".panel")].flatMap(chart => {
     const frame = chart.getBoundingClientRect(), slack = 1.5;
     const labels = [...chart.querySelectorAll("text")].map(text => [text.textContent, text.getBoundingClientRect()]);
     const apart = (a, b) => a.right < b.left + slack || b.right < a.left + slack
@@ -32,9 +35,18 @@ CLASHING_LABELS = """() => [...document.querySelectorAll("svg")].flatMap(chart =
         && box.top > frame.top - slack && box.bottom < frame.bottom + slack;
     return labels
         .filter(([, box], i) => !within(box) || labels.some(([, other], j) => i != j && !apart(box, other)))
-        .map(([text]) => `${chart.parentNode.ariaLabel}: ${text}`);
+        .map(([text]) => `${chart.querySelector("svg").ariaLabel}: ${text}`);
 })"""
-TOO_WIDE = """width => [...document.querySelectorAll("main table, main svg, main dl")]
+FULLEST = """([ofWarnings, warnings, ofCommentary, ofGrounds]) => {
+    const words = letters => "a reserve for the year ".repeat(letters).slice(0, letters);
+    document.querySelector("h1").textContent = words(90);
+    document.querySelector("header").insertAdjacentHTML("beforeend", `<p class="caution grave">${words(400)}</p>`);
+    document.querySelector("#opinion h3 + p").textContent = words(ofCommentary - 200);
+    document.querySelectorAll(".principal td:last-child").forEach(cell => cell.textContent = words(ofGrounds));
+    document.querySelector("#warnings h2").nextElementSibling.outerHTML =
+        `<ol class="warnings">${`<li>${words(ofWarnings / warnings + 25)}</li>`.repeat(warnings)}</ol>`;
+}"""
+TOO_WIDE = """width => [...document.querySelectorAll("main table, main .panel, main dl")]
     .filter(each => each.getBoundingClientRect().right > width + 1).map(each => each.textContent.trim().slice(0, 80))"""
 
 
@@ -51,7 +63,7 @@ def report(browser, tmp_path_factory):
     project = Scratch(Project.demo(tmp_path_factory.mktemp("demo")).folder)
     project.edit("vastuu.toml", "Demo on made-up data", AWKWARD)
     project.edit("inputs/made-up-insurers.csv", "Made-up Small", AWKWARD)
-    project.run(2023)
+    project.api.approve(project.run(2023).version, by="Made-up actuary")
     return Project(project.folder).run(2024, direct=True).reports[0].as_uri()
 
 
@@ -71,7 +83,7 @@ def page(browser, report):
 def test_the_users_text_shows_as_it_was_written(page):
     assert page.locator("h1").inner_text() == AWKWARD
     assert page.locator("td", has_text=AWKWARD).count() > 0
-    assert page.locator("svg text", has_text=AWKWARD[:18]).count() > 0
+    assert page.locator(".panel b", has_text=AWKWARD).count() > 0
     assert page.locator("script").count() == 0
 
 
@@ -110,9 +122,23 @@ def test_the_charts_are_there_and_no_label_is_hidden(page):
 def test_nothing_runs_over_the_edge_of_a_narrow_screen_or_of_the_paper(page):
     page.set_viewport_size({"width": 400, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") == 400
+    assert page.evaluate(CLASHING_LABELS) == []
     page.set_viewport_size({"width": A4_TEXT_WIDTH, "height": 800})
     page.emulate_media(media="print")
     assert page.evaluate(TOO_WIDE, A4_TEXT_WIDTH) == []
     assert page.locator(".signature").is_visible()
     assert not page.locator("nav").is_visible()
-    assert 5 < len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) < 60
+    assert 5 < sheets(page) < 45
+
+
+def sheets(page):
+    return len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True)))
+
+
+def test_the_opening_pages_take_four_sheets_even_with_the_most_that_a_project_can_put_on_them(page):
+    page.add_style_tag(content=".summary ~ * { display: none } .summary { break-after: auto }")
+    assert sheets(page) <= 4
+    page.evaluate(
+        FULLEST, [LETTERS_OF_WARNINGS, MOST_WARNINGS, LINES_ON_THE_FIRST_PAGE * LETTERS_A_LINE, LETTERS_OF_GROUNDS]
+    )
+    assert sheets(page) == 4

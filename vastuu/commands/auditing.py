@@ -87,7 +87,7 @@ def approve(
     """Record which version went into the accounts. Next year opens from it."""
     opened = Project(project)
     filed, manifest = opened.approve(version, by=by, note=note), Record(project).manifest(version)
-    print(f"Version {version} is approved by {by}. `vastuu report --version {version}` puts that in its report.")
+    print(f"Version {version} is approved by {by}.")
     print(f"File this hash with the accounts:\n  {filed}")
     print(
         "Only with it can `vastuu verify --filed HASH` tell that the whole record has not been rolled back or replaced."

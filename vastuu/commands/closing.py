@@ -102,11 +102,14 @@ def report(
     year: OfYearOption = None,
     version: OfVersionOption = None,
     approved: ApprovedOption = False,
+    all_tables: Annotated[
+        bool, typer.Option("--all-tables", help="Give the workbook a sheet for every table that Excel can hold.")
+    ] = False,
     project: ProjectOption = Path(),
 ) -> None:
-    """Write a version's HTML report and Excel workbook afresh, with every table that Excel can hold."""
+    """Write a version's HTML report and Excel workbook afresh."""
     manifest = chosen_version(project, year, version, approved)
-    _print_paths(Project(project).report(version=manifest.version), print)
+    _print_paths(Project(project).report(version=manifest.version, all_tables=all_tables), print)
     remark_on(project, manifest)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from schemas.problems import PROJECT_FILE, VastuuError
 from vastuu import examples
-from vastuu.examples import DEMO_YEAR, DEMO_YEARS, Example
+from vastuu.examples import DEMO_YEAR, DEMO_YEARS, Example, commentary
 from vastuu.examples.nation import hmd_files
 
 _DEMO_HEADING = """\
@@ -14,6 +14,8 @@ _DEMO_HEADING = """\
 
 [project]
 title = "Demo on made-up data"
+currency = "EUR"
+commentary = "commentary/{year}.md"
 made_up = true  # remove this once every input is real
 
 [inputs]
@@ -28,6 +30,8 @@ _TEMPLATE_HEADING = """\
 
 [project]
 title = "Yearly closing"
+# currency = "EUR"  # as the report names it
+# commentary = "commentary.md"  # your own words for the report
 
 [inputs]
 # One country's period 1x1 files from the Human Mortality Database: Deaths_1x1.txt and Exposures_1x1.txt.
@@ -41,7 +45,7 @@ def write_demo(folder: Path) -> None:
     project_file = folder / PROJECT_FILE
     if project_file.is_file() and project_file.read_bytes().startswith(_DEMO_HEADING.partition("\n")[0].encode()):
         return
-    files, paths = hmd_files(), []
+    files, paths = hmd_files() | commentary.demo_files(), []
     for example in _examples():
         for name, (file, make) in example.inputs.items():
             paths.append(f'{name} = "inputs/{file}"\n')
@@ -53,7 +57,7 @@ def write_demo(folder: Path) -> None:
 
 
 def write_template(folder: Path) -> None:
-    files, paths = {}, []
+    files, paths = {"commentary.md": commentary.TEMPLATE}, []
     for example in _examples():
         for name, header in example.headers.items():
             paths.append(f'{"# " * example.optional}{name} = "inputs/{name}.csv"\n')

@@ -17,16 +17,29 @@ _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"} | {
 }
 
 
-def sheet_rows(frame: pl.DataFrame, styles: Mapping[str, pl.Expr]) -> Iterator[bytes]:
-    """The frame's rows, from the sheet's second on. `styles` gives the number of each column's format."""
+def sheet_rows(frame: pl.DataFrame, styles: Mapping[str, pl.Expr], formulas: Mapping[str, str]) -> Iterator[bytes]:
+    """The frame's rows, from the sheet's second on. `styles` gives the number of each column's format.
+
+    In `formulas`, `{row}` stands for the row's number.
+    """
     for start in range(0, frame.height, ROWS_AT_A_TIME):
         row = (pl.int_range(pl.len()) + start + 2).cast(pl.String)
         cells = (
-            pl.format(f'<c r="{xl_col_to_name(place)}{{}}" s="{{}}"{{}}</c>', row, styles[name], _value(name, dtype))
+            pl.format(
+                f'<c r="{xl_col_to_name(place)}{{}}" s="{{}}"{{}}</c>',
+                row,
+                styles[name],
+                _formula(formulas[name], row, name) if name in formulas else _value(name, dtype),
+            )
             for place, (name, dtype) in enumerate(frame.schema.items())
         )
         xml = pl.concat_str(pl.format('<row r="{}">', row), *cells, pl.lit("</row>"), ignore_nulls=True)
         yield frame.slice(start, ROWS_AT_A_TIME).select(xml.str.join()).item().encode()
+
+
+def _formula(formula: str, row: pl.Expr, name: str) -> pl.Expr:
+    """With its value, for the programs that do not calculate."""
+    return pl.format(f"><f>{formula.replace('{row}', '{}')}</f><v>{{}}</v>", *[row] * formula.count("{row}"), name)
 
 
 def _value(name: str, dtype: pl.DataType) -> pl.Expr:

@@ -10,11 +10,12 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from reporting.blocks import BLUE
-from reporting.sheet_rows import sheet_rows
+from reporting.workbook.sheet_rows import sheet_rows
 from schemas.units import MONEY, PERCENTAGES
 
 HEADING = {"bold": True, "font_color": "#ffffff", "bg_color": BLUE}
 WIDEST_COLUMN = 90
+A4 = 9  # Excel's number of the paper
 NUMBER_FORMATS = {
     **dict.fromkeys(MONEY, "#,##0.00"),
     **dict.fromkeys(PERCENTAGES, "0.000%"),
@@ -28,24 +29,27 @@ NUMBER_FORMATS = {
 class Book:
     def __init__(self, footer: str = "") -> None:
         self._file, self._footer = io.BytesIO(), footer
-        self._tables: dict[str, tuple[pl.DataFrame, dict[str, pl.Expr]]] = {}
+        self._tables: dict[str, tuple[pl.DataFrame, dict[str, pl.Expr], Mapping[str, str]]] = {}
         self.layout = Workbook(self._file, {"in_memory": True})  # no temporary files, since it holds personal data
 
-    def add_table(self, name: str, frame: pl.DataFrame, units: Mapping[str, str]) -> None:
+    def add_table(
+        self, name: str, frame: pl.DataFrame, units: Mapping[str, str], formulas: Mapping[str, str] = {}
+    ) -> None:
         """The headings go in the first row, so that any program can read the sheet."""
         sheet = self.layout.add_worksheet(name)
         for place, column in enumerate(frame):
             clear_of_the_filter = {"align": "right", "indent": 2} if column.dtype.is_numeric() else {}
             sheet.write_string(0, place, column.name, self.layout.add_format(HEADING | clear_of_the_filter))
             sheet.set_column(place, place, min(max(len(column.name) + 5, longest(column) + 2), WIDEST_COLUMN))
-        sheet.freeze_panes(1, 0)
+        sheet.freeze_panes(1, 1)
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, frame.height, frame.width - 1)
         styles = {column.name: self._styles(frame, column, units.get(column.name)) for column in frame}
-        self._tables[f"xl/worksheets/sheet{len(self.layout.worksheets())}.xml"] = frame, styles
+        self._tables[f"xl/worksheets/sheet{len(self.layout.worksheets())}.xml"] = frame, styles, formulas
 
     def close(self) -> bytes:
         for sheet in self.layout.worksheets():
+            sheet.set_paper(A4)
             sheet.set_landscape()
             sheet.fit_to_pages(1, 0)
             sheet.set_footer(f"&L{self._footer}&R&A, &P / &N")
@@ -90,9 +94,11 @@ def _number_format(dtype: pl.DataType, unit: str | None) -> str:
     return {pl.Date: "yyyy-mm-dd", pl.String: "@"}.get(type(dtype), "General")
 
 
-def _filled(xml: bytes, frame: pl.DataFrame, styles: Mapping[str, pl.Expr]) -> Iterator[bytes]:
+def _filled(
+    xml: bytes, frame: pl.DataFrame, styles: Mapping[str, pl.Expr], formulas: Mapping[str, str]
+) -> Iterator[bytes]:
     headings, end, rest = xml.partition(b"</sheetData>")
     last_cell = xl_rowcol_to_cell(frame.height, frame.width - 1)
     yield re.sub(rb'<dimension ref="[^"]*"', f'<dimension ref="A1:{last_cell}"'.encode(), headings)
-    yield from sheet_rows(frame, styles)
+    yield from sheet_rows(frame, styles, formulas)
     yield end + rest

@@ -88,6 +88,35 @@ class WalkingIndex:
 
 
 @dataclass(frozen=True)
+class InProportion:
+    """The rates of `central`, moved at each age and year in the proportion in which `futures` move `theirs`."""
+
+    central: Mortality
+    futures: Futures
+    theirs: Mortality
+
+    @property
+    def start(self) -> int:
+        return self.futures.start
+
+    @property
+    def series(self) -> int:
+        return self.futures.series
+
+    def years(self, draws: Draws, ages: Ints, skipped: Ints) -> Iterator[Floats]:
+        cells = np.arange(len(SEXES)), ages[:, None], self.start + 1 + np.arange(len(skipped))[:, None, None]
+        proportions, unmoved = in_proportion(self.central.at(*cells)[..., None], self.theirs.at(*cells)[..., None])
+        for t, (q, first) in enumerate(zip(self.futures.years(draws, ages, skipped), skipped, strict=True)):
+            yield np.minimum(proportions[t, first:] * q + unmoved[t, first:], 1)
+
+
+def in_proportion(q: Floats, leading: Floats) -> tuple[Floats, Floats]:
+    """r and u, such that q is r × `leading` + u in every future. A certain death, on either, leaves q as it is."""
+    moves = (leading > 0) & (leading < 1) & (q < 1)
+    return np.divide(q, leading, out=np.zeros_like(q), where=moves), np.where(moves, 0, q)
+
+
+@dataclass(frozen=True)
 class Scenarios:
     """`count` futures, each with its level p ~ U(1 − spread, 1 + spread), for a valuation at the end of `year`."""
 

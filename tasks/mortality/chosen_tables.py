@@ -17,19 +17,27 @@ from tasks.mortality.projection import ages_by_sex
 PEOPLE = {"female": "women", "male": "men"}
 
 
+class OtherSex(NamedTuple):
+    """A table that is used for `sex`, though its title names the other."""
+
+    sex: str
+    fault: str
+    remedy: str
+
+
 class Chosen(NamedTuple):
     """Rows that all have a sex."""
 
     rows: pl.DataFrame
     notes: list[str]
-    warnings: list[str]
+    mistaken: list[OtherSex]
 
 
 def chosen_tables(table: type[RateTable], rows: pl.DataFrame, name: NameBySex | str | None, key: str) -> Chosen:
     """The table that the setting `key` names for each sex. It may be left out for one table, or one for each sex."""
     name = name if name is not None else _pair(table.complete(rows))
     names = {sex: name.of(sex) for sex in SEXES if name.of(sex)} if isinstance(name, NameBySex) else None
-    parts, notes, warnings = [], [], []
+    parts, notes, mistaken = [], [], []
     for sex, own in (names or dict.fromkeys(SEXES, name if isinstance(name, str) else None)).items():
         part = table.complete(table_named(rows, own, key)).filter(pl.col("sex").fill_null(sex) == sex)
         parts.append(part.with_columns(sex=pl.lit(sex)))
@@ -38,8 +46,8 @@ def chosen_tables(table: type[RateTable], rows: pl.DataFrame, name: NameBySex | 
         if names:
             notes.append(f'For {PEOPLE[sex]}, "{own}" is taken from {table.table_name()}.')
         for titled in set(part["titled_sex"].drop_nulls()) - {sex}:
-            warnings.append(_of_the_other_sex(table.table_name(), part["name"][0], titled, sex, key))
-    return Chosen(pl.concat(parts), notes, warnings)
+            mistaken.append(_of_the_other_sex(table.table_name(), part["name"][0], titled, sex, key))
+    return Chosen(pl.concat(parts), notes, mistaken)
 
 
 def by_sex_year_and_age(rows: pl.DataFrame, column: str, what: str, key: str) -> Floats:
@@ -74,7 +82,7 @@ def _pair(rows: pl.DataFrame) -> NameBySex | None:
     return NameBySex(**dict(titled.rows())) if is_pair else None
 
 
-def _of_the_other_sex(input_name: str, name: str | None, titled: str, sex: str, key: str) -> str:
+def _of_the_other_sex(input_name: str, name: str | None, titled: str, sex: str, key: str) -> OtherSex:
     if name is None:
         which, remedy = "the table", f"List the table for {PEOPLE[sex]} beside it in `path`"
         remedy += f"; or, if there are no {PEOPLE[sex]}, set " + setting(input_name, f'sex = "{titled}"')
@@ -82,5 +90,5 @@ def _of_the_other_sex(input_name: str, name: str | None, titled: str, sex: str, 
         which, remedy = f'the table "{name}"', f'Set {key} = {{ {titled} = "{name}", {sex} = "..." }}'
         remedy += f", without {sex} if there are no {PEOPLE[sex]}"
     meant = 'If it is meant for both sexes, set sex = "both" in the input.'
-    fault = f"{which} is for {PEOPLE[titled]} by its title, yet is used for {PEOPLE[sex]}"
-    return f"In {input_name}, {fault}. {remedy}. {meant}"
+    fault = f"uses {which} in {input_name} for {PEOPLE[sex]}, though it is for {PEOPLE[titled]} by its title"
+    return OtherSex(sex, fault, f"{remedy}. {meant}")

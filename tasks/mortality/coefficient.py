@@ -4,26 +4,22 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from actuarial.arrays import SEXES, Floats, sex_index, to_grid
+from actuarial.arrays import SEXES, Floats, to_grid
 from actuarial.mortality import coefficient as law
 from actuarial.mortality.expected_deaths import of_person_years
 from actuarial.mortality.life_table import death_probability
 from actuarial.sums import ordered_sum
-from actuarial.survival import Mortality
 from engine.run import Run
 from engine.step import Figure, Outcome, Step, rows
 from engine.wording import spans
-from schemas.mortality.basis import Basis
 from schemas.mortality.coefficient import CoefficientSettings, LifeExpectancyCoefficients
-from schemas.mortality.settings import Bases
 from schemas.mortality.tables import Hmd
 from schemas.problems import InputError, Problem
 from tasks.catalogue import model
-from tasks.mortality.naming import basis_named
-from tasks.mortality.standard import unscaled
+from tasks.mortality.makeup import Makeup, makeup_of, rates_within
+from tasks.mortality.standard import UNSCALED, YEAR, Standard
 
 SECTION, YEARS_AHEAD = "life_expectancy_coefficient", 40
-YEAR = pl.col("year")
 
 
 @model(SECTION, CoefficientSettings)
@@ -33,15 +29,15 @@ def steps(settings: CoefficientSettings, run: Run) -> Iterator[Step]:
         life_expectancy_coefficients,
         gives=[LifeExpectancyCoefficients],
         hmd=rows(Hmd),
-        projected=basis_named(run, f"{SECTION}.mortality"),
-        basis=run.assumed(Bases)[settings.mortality],
+        **rates_within(run, settings.mortality, f"{SECTION}.mortality"),
+        makeup=makeup_of(run, settings.mortality),
         name=run.assumed(CoefficientSettings).mortality,
         year=run.year,
     )
 
 
 def life_expectancy_coefficients(
-    hmd: pl.DataFrame, projected: pl.DataFrame, basis: Basis, name: str, year: int
+    hmd: pl.DataFrame, makeup: Makeup, name: str, year: int, **rates: pl.DataFrame
 ) -> Outcome:
     """Calculates Finland's life-expectancy coefficient on the national statistics, and projects it on a basis."""
     has_counts = "deaths" in hmd.columns
@@ -54,7 +50,8 @@ def life_expectancy_coefficients(
         raise InputError(Problem(message, "Give the input hmd those years.", setting=SECTION))
 
     if has_counts:
-        later = _projected_counts(observed.filter(year=last), projected, basis, range(last + 1, years[-1] - 1))
+        basis = Standard(name, makeup, None, rates.values())
+        later = _projected_counts(observed.filter(year=last), basis, range(last + 1, years[-1] - 1))
         q, warnings = _from_counts(windows.join(pl.concat([observed, later], how="diagonal"), "year")), []
     else:
         means = windows.join(observed.filter(sex=SEXES[0]), "year").group_by("of", "age")
@@ -76,7 +73,7 @@ def life_expectancy_coefficients(
         "The coefficients follow Finland's formula on the statistics given. Those in force are confirmed by decree.",
         f"From {law.LINK_YEAR + 1} the indicator is taken at {law.LATER_AGE}. The law also raises that age with the "
         "retirement age, which is left out.",
-        *[f'The years after {last} have its exposures, and the rates of "{name}" without a multiplier.'] * has_counts,
+        *[f'The years after {last} have its exposures, and the rates of "{name}" without any multiplier.'] * has_counts,
     ]
     figures = [Figure(SECTION, value, "number", description) for value in table.filter(year=year)["coefficient"]]
     return Outcome({LifeExpectancyCoefficients: table}, figures, notes, warnings)
@@ -93,15 +90,14 @@ def _complete_years(hmd: pl.DataFrame, columns: list[str]) -> pl.DataFrame:
     return complete
 
 
-def _projected_counts(last: pl.DataFrame, projected: pl.DataFrame, basis: Basis, years: range) -> pl.DataFrame:
+def _projected_counts(last: pl.DataFrame, basis: Standard, years: range) -> pl.DataFrame:
     """The last observed exposures in each of the years, with the deaths that the basis expects of the nation."""
-    mortality = Mortality.from_frame(projected)
+    mortality = basis.stored[basis.name]
     if not mortality.covers(range(len(SEXES)), law.FIRST_AGE).all():
         message = f"the basis {mortality.coverage}, and the coefficient needs both sexes from {law.FIRST_AGE}."
         raise InputError(Problem(message, "Choose a basis of the whole nation.", setting=f"{SECTION}.mortality"))
     cells = last.drop("year").join(pl.int_range(years.start, years.stop, eager=True).to_frame("year"), how="cross")
-    cells = cells.with_columns(qx=mortality.at(sex_index(cells["sex"]), cells["age"], cells["year"]))
-    return cells.with_columns(deaths=of_person_years(pl.col("exposure"), unscaled(basis)))
+    return basis.rated(cells).with_columns(deaths=of_person_years(pl.col("exposure"), UNSCALED))
 
 
 def _from_counts(counts: pl.DataFrame) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from math import sqrt
 from typing import Any
 
 import polars as pl
@@ -14,25 +15,18 @@ from actuarial.sums import ordered_sum
 from engine.run import Run
 from engine.step import Figure, Outcome, Step, rows
 from engine.wording import spans
-from schemas.mortality.basis import Basis
 from schemas.mortality.experience_study import ExperienceExposures, ExperienceRatios, ExperienceStudy, Lives
 from schemas.problems import InputError, Problem
 from tasks.catalogue import model
 from tasks.ingest.company_tables import add_company_table
-from tasks.mortality.standard import (
-    NEARLY_ONE,
-    Q,
-    scaled_to_fit,
-    standard,
-    too_few_expected,
-    unscaled,
-    with_rates,
-    without_rates,
-)
+from tasks.mortality.doubts import PANDEMIC
+from tasks.mortality.makeup import STANDARD, Makeup, rates_within
+from tasks.mortality.standard import UNSCALED, YEAR, Q, Standard, standard_arguments, without_rates
 
 add_company_table(Lives)
 
 DEFAULT_YEARS = 5
+BEYOND_CHANCE = 1.645  # standard deviations, which are passed once in twenty times
 TOO_MANY_TO_MISS = 10  # where this many deaths are expected, there are none once in 22,000 times
 # The columns that hold each weight's deaths, its exposure, and its exposure weighted twice.
 WEIGHTS = {
@@ -51,7 +45,8 @@ def steps(study: ExperienceStudy, run: Run) -> Iterator[Step]:
         experience_study,
         gives=[ExperienceExposures, ExperienceRatios],
         lives=rows(Lives),
-        **standard(run, study.mortality, "experience_study.mortality"),
+        **rates_within(run, study.mortality, STANDARD),
+        **standard_arguments(run, study.mortality),
         study=run.assumed(ExperienceStudy),
         year=run.year,
     )
@@ -59,11 +54,11 @@ def steps(study: ExperienceStudy, run: Run) -> Iterator[Step]:
 
 def experience_study(
     lives: pl.DataFrame,
-    projected: pl.DataFrame,
+    makeup: Makeup,
     tables: pl.DataFrame | None,
-    basis: Basis,
     study: ExperienceStudy,
     year: int,
+    **rates: pl.DataFrame,
 ) -> Outcome:
     """Counts exposure and deaths to the day, compares them with a standard basis, and weighs their credibility."""
     last, has_amounts = min(study.last_year or year, year), "amount" in lives.columns
@@ -75,24 +70,29 @@ def experience_study(
     if cells.is_empty():
         remedy = "Change first_year and last_year, or check the dates of the input lives."
         raise InputError(Problem(f"no life is in force in {spans(years)}.", remedy, setting="experience_study"))
-    cells, notes = with_rates(cells, projected, tables, basis)
+    standard = Standard(study.mortality, makeup, tables, rates.values())
+    cells = standard.rated(cells)
     sexes = cells.drop_nulls("qx").sort("sex", maintain_order=True).partition_by("sex")
     ratios = [row for each in sexes for weight in WEIGHTS for row in _ratio(each, weight, study)]
     if not (chosen := [row for row in ratios if row["weight"] == study.weight]):
         message = f'the basis "{study.mortality}" expects no deaths of these lives.'
-        raise InputError(Problem(message, "Choose one that has their ages.", setting="experience_study.mortality"))
+        raise InputError(Problem(message, "Choose one that has their ages.", setting=STANDARD))
 
     by_age = _by_age(cells, has_amounts)
-    scaled, without = (_experience(cells.drop_nulls("qx"), study.weight, q).ratio for q in (Q, unscaled(basis)))
+    scaled, without = (_experience(cells.drop_nulls("qx"), study.weight, q).ratio for q in (Q, UNSCALED))
     return Outcome(
         {ExperienceExposures: by_age, ExperienceRatios: pl.DataFrame(ratios, ExperienceRatios.types())},
         figures=[figure for row in chosen for figure in _figures(row, study, years)],
-        notes=[f"The study covers {spans(years)}. The days of entry and of exit are both counted.", *notes],
+        notes=[
+            f"The study covers {spans(years)}. The days of entry and of exit are both counted.",
+            *standard.notes(cells),
+        ],
         warnings=[
             *_uncovered(cells, study.mortality),
-            *(_starts_late(cells, projected, study.mortality) if tables is None else ()),
+            *standard.starts_late(cells, "experience_study"),
+            *_pandemic(cells.drop_nulls("qx"), standard, study.weight),
             *_missing_deaths(lives, by_age, last),
-            *scaled_to_fit(study.mortality, basis, scaled, without),
+            *standard.scaled_to_fit(scaled, without),
         ],
     )
 
@@ -155,13 +155,20 @@ def _uncovered(cells: pl.DataFrame, name: str) -> Iterator[str]:
         )
 
 
-def _starts_late(cells: pl.DataFrame, projected: pl.DataFrame, name: str) -> Iterator[str]:
-    if abs(shortfall := too_few_expected(cells, projected)) > NEARLY_ONE:
-        first = min(projected["year"])
+def _pandemic(cells: pl.DataFrame, standard: Standard, weight: str) -> Iterator[str]:
+    """Excess deaths that the standard does not share would go into the multiplier of every future year."""
+    unusual = YEAR.is_in([year for year in PANDEMIC if not standard.is_national(year)])
+    during, others = cells.filter(unusual), cells.filter(~unusual)
+    if during.is_empty() or not _experience(others, weight).expected:
+        return
+    whole, its = _experience(cells, "count"), _experience(during, "count")
+    share = its.expected / whole.expected
+    if its.deaths - share * whole.deaths > BEYOND_CHANCE * sqrt(whole.deaths * share * (1 - share)):
         yield (
-            f'The basis "{name}" starts in {first}, and the experience study takes those rates for earlier years. '
-            f"With its trend carried back, the expected deaths would change by {shortfall:+.1%}. "
-            "Give it the earlier years, or set a later experience_study.first_year."
+            f"The experience study has the excess deaths of the pandemic in {spans(during['year'])}, which the basis "
+            f'"{standard.name}" does not expect, so its multipliers carry them into the future. Its ratio for both '
+            f"sexes is {_experience(cells, weight).ratio:.3f}, and {_experience(others, weight).ratio:.3f} without "
+            "those years. Leave them out with experience_study.first_year or last_year."
         )
 
 

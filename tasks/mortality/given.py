@@ -7,12 +7,12 @@ from engine.step import Step, rows
 from schemas.mortality.experience_study import ExperienceRatios, ExperienceStudy
 from schemas.mortality.given import Blend, ExperienceBasis, GivenBasis, Gompertz, OwnTable
 from schemas.mortality.published import ImprovementScales, MortalityRates, SelectMortality
-from schemas.mortality.settings import Bases
 from schemas.mortality.tables import ProjectedMortality
 from schemas.problems import InputError, Problem
 from tasks.ingest.rate_tables.inputs import add_rate_table
 from tasks.mortality.derived import SELECT_OF, ULTIMATE_OF, blend, scaled_to_experience
 from tasks.mortality.gompertz import gompertz_law
+from tasks.mortality.makeup import STANDARD, all_bases
 from tasks.mortality.naming import basis_named, known_basis, select_named, select_of
 from tasks.mortality.own_table import own_table
 from tasks.mortality.statistics import assumed
@@ -20,12 +20,10 @@ from tasks.mortality.statistics import assumed
 add_rate_table(MortalityRates)
 add_rate_table(ImprovementScales)
 
-STANDARD = "experience_study.mortality"
-
 
 def given_steps(name: str, basis: GivenBasis, run: Run) -> Iterator[Step]:
     key, gives = f"mortality.{name}", [ProjectedMortality, SelectMortality]
-    _refuse_a_circle(name, run)
+    _refuse_a_circle(name, basis, run)
     match basis:
         case Gompertz():
             yield Step(
@@ -49,6 +47,9 @@ def given_steps(name: str, basis: GivenBasis, run: Run) -> Iterator[Step]:
             yield Step(
                 key, blend, gives, basis=assumed(run, name, basis), name=name, year=run.year, **ultimate, **select
             )
+        case ExperienceBasis() if not run.has("experience_study"):
+            message = "there is no experience study to take the multipliers from."
+            raise InputError(Problem(message, "Add an [experience_study] section.", setting=key))
         case ExperienceBasis():
             yield Step(
                 key,
@@ -63,26 +64,10 @@ def given_steps(name: str, basis: GivenBasis, run: Run) -> Iterator[Step]:
             )
 
 
-def _sources(name: str, run: Run) -> dict[str, str]:
-    """The bases that one takes rates from, each with the setting that names it."""
-    match run.section(Bases).get(name):
-        case OwnTable(other_ages=str(other)):
-            return {other: f"mortality.{name}.other_ages"}
-        case Blend(weights=weights):
-            return dict.fromkeys(weights, f"mortality.{name}.weights")
-        case ExperienceBasis() if not run.has("experience_study"):
-            message = "there is no experience study to take the multipliers from."
-            raise InputError(Problem(message, "Add an [experience_study] section.", setting=f"mortality.{name}"))
-        case ExperienceBasis():
-            return {run.setting(STANDARD).value: STANDARD}
-    return {}
-
-
-def _refuse_a_circle(name: str, run: Run) -> None:
-    for source, setting in _sources(name, run).items():
-        reached = [source]
-        for each in reached:
-            reached += [further for further in _sources(each, run) if further not in reached]
-        if name in reached:
-            message = f'the basis "{source}" itself takes some ages or rates from "{name}".'
+def _refuse_a_circle(name: str, basis: GivenBasis, run: Run) -> None:
+    makeup = all_bases(run)
+    setting = {"table": f"mortality.{name}.other_ages", "blend": f"mortality.{name}.weights"}.get(basis.model, STANDARD)
+    for part in makeup.parts(name):
+        if name in makeup.within(part):
+            message = f'the basis "{part}" itself takes some ages or rates from "{name}".'
             raise InputError(Problem(message, "Name a basis that does not.", setting=setting))

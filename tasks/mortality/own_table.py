@@ -30,8 +30,8 @@ def own_table(
 ) -> Outcome:
     """Takes the given death probabilities, improves them by any scale, and takes what they lack from another basis."""
     key = f"mortality.{name}"
-    rows, notes, warnings = chosen_tables(MortalityRates, rates, basis.name, f"{key}.name")
-    ultimate = rows.filter(pl.col("duration").is_null())
+    rows, notes, _ = chosen_tables(MortalityRates, rates, basis.name, f"{key}.name")  # the doubts tell of its sex
+    ultimate, warnings = rows.filter(pl.col("duration").is_null()), []
     by_year = not ultimate["year"].has_nulls()
     _check(rows, basis, year, key)
     # A scale is followed backwards too, for values at a member's age of hire and for the deaths of past years.
@@ -40,10 +40,11 @@ def own_table(
     table, factors = _tabulated(ultimate, years, key), np.ones((len(SEXES), len(years), OLDEST_AGE + 1))
 
     if scales is not None and basis.base_year is not None:
-        factors, told, doubts = improvement(
+        factors, told, mistaken = improvement(
             scales, basis.scale, basis.base_year, set(rows["sex"]), years, f"{key}.scale"
         )
-        table, notes, warnings = table.times(factors), [*notes, *told], [*warnings, *doubts]
+        table, notes = table.times(factors), [*notes, *told]
+        warnings += [f'The basis "{name}" {fault}. {remedy}' for _, fault, remedy in mistaken]
     elif by_year and (last := max(ultimate["year"])) < years[-1]:
         warnings.append(
             f'The table of the basis "{name}" ends in {last}, and its rates are held level from then on. '

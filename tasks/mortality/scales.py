@@ -11,7 +11,7 @@ from actuarial.survival import OLDEST_AGE
 from schemas.mortality.given import NameBySex
 from schemas.mortality.published import ImprovementScales
 from schemas.problems import InputError, Problem
-from tasks.mortality.chosen_tables import PEOPLE, by_sex_year_and_age, chosen_tables
+from tasks.mortality.chosen_tables import PEOPLE, OtherSex, by_sex_year_and_age, chosen_tables
 
 
 class Improvement(NamedTuple):
@@ -19,14 +19,14 @@ class Improvement(NamedTuple):
 
     factors: Floats
     notes: list[str]
-    warnings: list[str]
+    mistaken: list[OtherSex]
 
 
 def improvement(
     scales: pl.DataFrame, name: NameBySex | str | None, base_year: int, sexes: set[str], years: Ints, key: str
 ) -> Improvement:
     is_only_a_label = isinstance(name, str) and "name" not in scales.columns
-    rows, notes, warnings = chosen_tables(ImprovementScales, scales, None if is_only_a_label else name, key)
+    rows, notes, mistaken = chosen_tables(ImprovementScales, scales, None if is_only_a_label else name, key)
     factors = np.ones((len(SEXES), len(years), OLDEST_AGE + 1))
     for sex in sorted(sexes):
         if (own := rows.filter(sex=sex)).is_empty():
@@ -43,7 +43,7 @@ def improvement(
             f"The rates of {PEOPLE[sex]} improve from {base_year} by a scale for the ages "
             f"{min(own['age'])}-{max(own['age'])}{held}. Outside it, the nearest rate holds."
         )
-    return Improvement(factors, notes, warnings)
+    return Improvement(factors, notes, mistaken)
 
 
 def _at_every_age(scale: Floats) -> Floats:

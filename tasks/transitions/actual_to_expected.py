@@ -11,12 +11,12 @@ from engine.run import Run
 from engine.step import Figure, Outcome, Step, resting_on, rows
 from engine.wording import spans
 from schemas.assumptions import is_under
-from schemas.mortality.basis import Basis
 from schemas.mortality.settings import Bases
 from schemas.transitions.adjustments import GrossUp
 from schemas.transitions.settings import IntensitySettings
 from schemas.transitions.tables import EXITS, ActualToExpected, ExpectedDeaths, Experience
-from tasks.mortality.standard import Q, scaled_to_fit, standard, unscaled, with_rates, without_rates
+from tasks.mortality.makeup import Makeup, rates_within
+from tasks.mortality.standard import UNSCALED, Q, Standard, standard_arguments, without_rates
 from tasks.transitions.cells import chosen_by, years_to_pool
 
 EXPOSURE = pl.col("exposure")
@@ -30,7 +30,8 @@ def comparisons(settings: IntensitySettings, run: Run) -> Iterator[Step]:
             f"actual_to_expected.{name}",
             actual_to_expected,
             gives=[ExpectedDeaths, ActualToExpected],
-            **standard(run, name, "mortality"),
+            **rates_within(run, name, "mortality"),
+            **standard_arguments(run, name),
             experience=rows(Experience),
             exposure=assumed.exposure,
             first_year=assumed.first_year,
@@ -53,9 +54,8 @@ def _gross_ups(settings: IntensitySettings, run: Run) -> list[GrossUp]:
 
 
 def actual_to_expected(
-    projected: pl.DataFrame,
+    makeup: Makeup,
     tables: pl.DataFrame | None,
-    basis: Basis,
     experience: pl.DataFrame,
     exposure: str,
     first_year: int | None,
@@ -63,6 +63,7 @@ def actual_to_expected(
     gross_ups: Sequence[GrossUp],
     name: str,
     year: int,
+    **rates: pl.DataFrame,
 ) -> Outcome:
     """Compares the deaths in the company's experience with those that a mortality basis expects."""
     if "to_dead" not in experience.columns:
@@ -70,7 +71,9 @@ def actual_to_expected(
     cells = years_to_pool(experience, first_year, last_year, year)
     for gross_up in gross_ups:
         cells = cells.with_columns(EXPOSURE * pl.when(chosen_by(gross_up)).then(gross_up.factor).otherwise(1))
-    cells, notes = with_rates(cells, projected, tables, basis)
+    standard = Standard(name, makeup, tables, rates.values())
+    cells = standard.rated(cells)
+    notes = list(standard.notes(cells))
     if lacking := without_rates(cells):
         notes.append(f"The basis has no rates for {lacking}, which are left out.")
 
@@ -79,7 +82,7 @@ def actual_to_expected(
         return of_person_years(EXPOSURE, q) if exposure == "central" else of_heads(EXPOSURE, other_exits, q)
 
     cells = cells.drop_nulls("qx").with_columns(
-        basis=pl.lit(name), actual="to_dead", expected=expected(Q), unscaled=expected(unscaled(basis))
+        basis=pl.lit(name), actual="to_dead", expected=expected(Q), unscaled=expected(UNSCALED)
     )
     if not total(cells["expected"]):
         return _nothing_to_compare([*notes, "No deaths are expected."])
@@ -92,7 +95,7 @@ def actual_to_expected(
         {ExpectedDeaths: cells, ActualToExpected: sums.with_columns(ratio=ratio, lower=lower, upper=upper)},
         figures=[Figure(f"mortality_{name}_actual_to_expected", overall, "number", description)],
         notes=notes,
-        warnings=list(scaled_to_fit(name, basis, overall, without)),
+        warnings=[*standard.starts_late(cells, "intensities"), *standard.scaled_to_fit(overall, without)],
     )
 
 

@@ -12,6 +12,7 @@ from schemas.mortality.tables import Hmd
 from schemas.problems import InputError
 from tasks.ingest.statfin import read_statfin
 from tasks.mortality.coefficient import life_expectancy_coefficients
+from tasks.mortality.makeup import Makeup
 
 # Confirmed by decree, as the Finnish Centre for Pensions lists them.
 CONFIRMED = {2009: 1, 2010: 0.99170, 2015: 0.97200, 2020: 0.95404, 2023: 0.94419, 2024: 0.94692, 2026: 0.94643}
@@ -19,7 +20,8 @@ CONFIRMED = {2009: 1, 2010: 0.99170, 2015: 0.97200, 2020: 0.95404, 2023: 0.94419
 
 def coefficients(hmd, q=0.04, multiplier=1.0, year=2024):
     rates = Mortality(np.broadcast_to(q, (2, 1, 111)), year).times(multiplier).to_frame()
-    outcome = life_expectancy_coefficients(hmd, rates, Basis(multiplier=multiplier), "national", year)
+    makeup, rates = Makeup({"national": Basis(multiplier=multiplier)}), rates.with_columns(basis=pl.lit("national"))
+    outcome = life_expectancy_coefficients(hmd, makeup, "national", year, rates=rates)
     return outcome.tables[LifeExpectancyCoefficients]
 
 

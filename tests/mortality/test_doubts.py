@@ -14,7 +14,7 @@ WISE = [2020, 2021, 2022]
 
 
 def doubts(shared, country, year, model, relied_on=False, **settings):
-    given = statistics(shared, country, year)
+    given = statistics(shared, country, year) | {"rates": None, "projected": None}
     return weigh_doubts(basis=basis(model, **settings), name="ours", year=year, relied_on=relied_on, **given)
 
 
@@ -58,10 +58,16 @@ def test_what_is_at_stake_is_what_following_the_remedy_changes(shared):
 
 
 def test_a_trend_that_raises_mortality_is_valued_against_level_rates(shared):
-    outcome = doubts(shared, "LUX", 2019, "moving-average")
+    outcome = doubts(shared, "LUX", 2019, "moving-average", trend_years=1, span_years=3)
     assert "makes mortality rise" in outcome.warnings[0]
     changes = outcome.tables[MortalityDoubts]["change"]
     assert changes.min() >= 0 < changes.max()
+
+
+def test_a_rise_that_moves_no_annuity_is_a_note(shared):
+    outcome = doubts(shared, "FIN", 2019, "moving-average")
+    assert (outcome.warnings, outcome.tables[MortalityDoubts].height) == ([], 0)
+    assert "makes mortality rise" in outcome.notes[0]
 
 
 def test_a_fit_that_strays_from_lee_carter_is_told_of_only_where_it_is_relied_on(shared):
@@ -72,6 +78,7 @@ def test_a_fit_that_strays_from_lee_carter_is_told_of_only_where_it_is_relied_on
     assert "Renshaw-Haberman" in warning
     assert 25 < int(re.search(r"\+(\d+)% for men", warning)[1]) < 35
     assert told("renshaw-haberman", relied_on=False) == told("plat") == []
+    assert "near Lee-Carter at 65, and need not be" in doubts(shared, "FIN", 2019, "plat", relied_on=True).notes[0]
 
 
 def test_the_money_at_stake_is_the_change_in_the_reserve(project):

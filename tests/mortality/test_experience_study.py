@@ -19,6 +19,7 @@ from schemas.mortality.experience_study import ExperienceExposures, ExperienceRa
 from schemas.problems import InputError
 from tasks.ingest.company_tables import read_company_table
 from tasks.mortality.experience_study import experience_study
+from tasks.mortality.makeup import Makeup
 from vastuu.examples.experience import lives as made_up_lives
 
 YEARS = range(2023, 2026)
@@ -67,7 +68,8 @@ def study(lives, q=0.02, multiplier=1.0, by_birth_year=False, **settings):
     """On rates q[sex, year from 2015, age], in 2024."""
     rates = Mortality(np.broadcast_to(q, (2, 20, 121)), 2015, by_birth_year).times(multiplier)
     section = ExperienceStudy(mortality="standard", **settings)
-    return experience_study(lives, rates.to_frame(), None, Basis(multiplier=multiplier), section, 2024)
+    makeup, rows = Makeup({"standard": Basis(multiplier=multiplier)}), rates.to_frame()
+    return experience_study(lives, makeup, None, section, 2024, rates=rows.with_columns(basis=pl.lit("standard")))
 
 
 def read(text, header=HEADER):
@@ -127,6 +129,15 @@ def test_years_before_an_improving_table_get_a_warning_with_the_deaths_that_it_m
     (warning,) = study(group(1, date(2010, 1, 1)), improving, first_year=2013, last_year=2014).warnings
     assert f"{(0.98**-1 + 0.98**-2) / 2 - 1:+.1%}" in warning
     assert not study(group(1, date(2010, 1, 1)), first_year=2013, last_year=2014).warnings
+
+
+@pytest.mark.parametrize(("excess", "told"), [(40, True), (5, False)])
+def test_more_deaths_in_the_pandemic_than_chance_explains_get_a_warning_with_the_ratio_without_them(excess, told):
+    deaths = {2022: 60 + excess, 2023: 60}
+    died = [group(count, date(2022, 1, 1), death=date(year, 12, 31)) for year, count in deaths.items()]
+    lives = pl.concat([group(2000, date(2022, 1, 1)), *died])
+    warnings = study(lives, first_year=2022, last_year=2023).warnings
+    assert [f"{60 / (2060 * 0.02 / 0.99):.3f} without those years" in each for each in warnings] == [True] * told
 
 
 def test_ages_below_the_standard_table_keep_their_exposure_and_are_left_out_of_the_ratio():

@@ -1,5 +1,6 @@
 """The bases that are given, as a law or a table."""
 
+import re
 from itertools import product
 from math import prod
 
@@ -17,6 +18,7 @@ from schemas.mortality.published import SelectMortality
 from schemas.mortality.tables import ProjectedMortality
 from schemas.problems import InputError
 from tasks.mortality.derived import SELECT_OF, ULTIMATE_OF, blend, scaled_to_experience
+from tasks.mortality.doubts import weigh_doubts
 from tasks.mortality.own_table import own_table
 
 OWN = '[mortality.own]\nmodel = "table"\n'
@@ -128,11 +130,30 @@ def test_zeros_after_a_certain_death_bring_nobody_back():
 
 def test_tables_titled_for_each_sex_make_a_pair_and_a_table_used_for_the_other_sex_gets_a_warning():
     men, women = (rates([99, 100], q, name=sex[0], titled_sex=sex) for sex, q in (("male", 0.3), ("female", 0.2)))
+
+    def warnings(**settings):
+        given = {"rates": pl.concat([men, women]), "basis": OwnTable(model="table", **settings)}
+        projected = table_basis(men, women, **settings).tables[ProjectedMortality]
+        return weigh_doubts(name="own", year=2024, projected=projected, **given).warnings
+
     pair = table_basis(men, women)
-    assert (next_year(pair, "male")[99], next_year(pair, "female")[99], pair.warnings) == (0.3, 0.2, [])
-    assert len(table_basis(men, women, name={"female": "m", "male": "f"}).warnings) == 2
-    assert "is for men by its title, yet is used for women" in table_basis(men, women, name="m").warnings[0]
-    assert table_basis(men, women, name={"male": "m"}).warnings == []
+    assert (next_year(pair, "male")[99], next_year(pair, "female")[99], warnings()) == (0.3, 0.2, [])
+    assert len(warnings(name={"female": "m", "male": "f"})) == 2
+    assert "for women, though it is for men by its title" in warnings(name="m")[0]
+    assert warnings(name={"male": "m"}) == []
+
+
+def test_a_mens_table_for_women_is_valued_against_men_who_are_four_years_younger(project):
+    def run(title, birth_year):
+        table = title + rates(range(50, 111), 2e-4 * 1.08 ** pl.col("age")).write_csv()
+        claims = f"claim_id,sex,birth_year,amount\nF,female,{birth_year},1000"
+        valued = '[annuities]\nmortality = "own"\ndiscount_rate = 0.03\nlast_age = 120'
+        result = project.settings(OWN, valued, mortality_rates=table, annuities=claims).run(2024)
+        return result.warnings, project.figure("annuity_reserve")
+
+    (none, younger), ((warning,), reserve) = run("", 1958), run("Life table, males\n", 1954)
+    stake = int(re.search(r"the annuity reserve by \+([\d,]+)", warning)[1].replace(",", ""))
+    assert (none, stake) == ([], pytest.approx(younger - reserve, abs=2))  # the table is still closed at 110
 
 
 @pytest.mark.parametrize("base_year", [2009, 2012, 2030])

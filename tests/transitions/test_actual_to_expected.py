@@ -7,9 +7,6 @@ from scipy.linalg import expm
 from scipy.stats import chi2
 from scratch import TARIFF
 
-from schemas.mortality.given import ExperienceBasis
-from tasks.mortality.standard import scaled_to_fit
-
 REFERENCE = 'hmd = "inputs/hmd"\n[mortality.reference]\nmodel = "moving-average"\nfirst_year = 1990\n'
 
 
@@ -70,12 +67,6 @@ def test_a_ratio_of_one_from_a_multiplier_is_told_with_the_ratio_without_it(proj
     (warning,) = project.run(2012).warnings
     assert '1.000 on the basis "fitted" with its multiplier of 0.8, and 0.800 without it' in warning
     assert project.figure("mortality_evidence_actual_to_expected") == pytest.approx(1, abs=1e-4)
-
-
-def test_so_is_a_ratio_of_one_on_a_basis_that_the_experience_study_has_scaled():
-    basis = ExperienceBasis(model="experience")
-    assert "multipliers of the experience study" in next(scaled_to_fit("own", basis, 1.004, 1.004))
-    assert not list(scaled_to_fit("own", basis, 1.006, 1.006))
 
 
 def test_a_basis_is_compared_at_the_ages_and_for_the_sex_that_it_has(project):

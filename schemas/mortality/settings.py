@@ -14,6 +14,8 @@ FEWEST_AGES = 10
 class ObservedBasis(Basis):
     """A basis that is fitted to the national statistics."""
 
+    usual_years: ClassVar[int | None] = None  # the years fitted where there is no first_year
+
     first_year: Year | None = None
     """First year of the statistics to use. By default, all of them."""
     exclude_years: list[Year] = Field(default_factory=list)
@@ -36,7 +38,6 @@ class IndexedBasis(ObservedBasis):
     """A basis that is fitted to deaths and exposures by Poisson likelihood, and projected by its indices k(year)."""
 
     needs_counts: ClassVar[bool] = True
-    usual_years: ClassVar[int | None] = None  # the years fitted where there is no first_year
 
     ages: AgeRange = Field(default_factory=lambda: [0, 94])
     """First and last age to fit. The other ages follow the nearest that were fitted."""

@@ -27,7 +27,7 @@ from tasks.mortality.life_expectancies import life_expectancies
 from tasks.mortality.life_tables import life_tables
 from tasks.mortality.moving_average import trend_adjusted
 from tasks.mortality.naming import known_basis
-from tasks.mortality.statistics import Statistics, assumed, statistics_for
+from tasks.mortality.statistics import Statistics, assumed, fitted_bases, statistics_for
 
 
 class Terms(Statistics):
@@ -37,10 +37,16 @@ class Terms(Statistics):
 
 @model("mortality", Bases)
 def steps(bases: Bases, run: Run) -> Iterator[Step]:
-    if first_years := [basis.first_year or 0 for basis in bases.values() if isinstance(basis, ObservedBasis)]:
+    if fitted := fitted_bases(run).values():
         # A year's table is the same whichever year the tables start from, so this is no assumption of any figure.
         yield Step(
-            "life_tables", life_tables, gives=[LifeTables], hmd=rows(Hmd), first_year=min(first_years), year=run.year
+            "life_tables",
+            life_tables,
+            gives=[LifeTables],
+            hmd=rows(Hmd),
+            first_year=min(basis.first_year or 0 for basis in fitted),
+            needed_from=min(basis.first_year or run.year - (basis.usual_years or run.year) for basis in fitted),
+            year=run.year,
         )
     for name, basis in bases.items():
         if {".", "["} & set(name):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from actuarial.arrays import SEXES, Floats, to_grid
+from actuarial.arrays import SEXES, Floats, to_grid, total
 from actuarial.mortality import coefficient as law
 from actuarial.mortality.expected_deaths import of_person_years
 from actuarial.mortality.life_table import death_probability
@@ -20,6 +20,7 @@ from tasks.mortality.makeup import Makeup, makeup_of, rates_within
 from tasks.mortality.standard import UNSCALED, YEAR, Standard
 
 SECTION, YEARS_AHEAD = "life_expectancy_coefficient", 40
+LARGEST_JUMP = 0.05  # in the deaths from one year to the next
 
 
 @model(SECTION, CoefficientSettings)
@@ -52,7 +53,8 @@ def life_expectancy_coefficients(
     if has_counts:
         basis = Standard(name, makeup, None, rates.values())
         later = _projected_counts(observed.filter(year=last), basis, range(last + 1, years[-1] - 1))
-        q, warnings = _from_counts(windows.join(pl.concat([observed, later], how="diagonal"), "year")), []
+        q = _from_counts(windows.join(pl.concat([observed, later], how="diagonal"), "year"))
+        warnings = list(_another_population(observed.filter(year=last), later.filter(year=last + 1), basis))
     else:
         means = windows.join(observed.filter(sex=SEXES[0]), "year").group_by("of", "age")
         q = to_grid(means.agg(q=ordered_sum(pl.col("qx_both_sexes")) / pl.len()), ["of", "age"], "q")
@@ -98,6 +100,16 @@ def _projected_counts(last: pl.DataFrame, basis: Standard, years: range) -> pl.D
         raise InputError(Problem(message, "Choose a basis of the whole nation.", setting=f"{SECTION}.mortality"))
     cells = last.drop("year").join(pl.int_range(years.start, years.stop, eager=True).to_frame("year"), how="cross")
     return basis.rated(cells).with_columns(deaths=of_person_years(pl.col("exposure"), UNSCALED))
+
+
+def _another_population(last: pl.DataFrame, first_projected: pl.DataFrame, basis: Standard) -> Iterator[str]:
+    jump = total(first_projected["deaths"]) / total(last["deaths"]) - 1
+    if abs(jump) > LARGEST_JUMP and not basis.is_fitted:
+        yield (
+            f'The basis "{basis.name}" is not fitted to the nation, and its deaths in the first projected year differ '
+            f"from those of {max(last['year'])} by {jump:+.0%}. The life-expectancy coefficient takes that for a "
+            f"change in the nation's mortality. Name a fitted basis in {SECTION}.mortality."
+        )
 
 
 def _from_counts(counts: pl.DataFrame) -> Floats:

@@ -12,8 +12,7 @@ from schemas.mortality.given import Blend, ExperienceBasis
 from schemas.mortality.published import SelectMortality
 from schemas.problems import InputError, Problem
 from tasks.mortality.chosen_tables import PEOPLE
-from tasks.mortality.own_table import given_tables, rates_in
-from tasks.mortality.projection import YEARS_AHEAD
+from tasks.mortality.projection import YEARS_AHEAD, given_tables, rates_in
 
 ULTIMATE_OF, SELECT_OF = "ultimate rates of ", "select rates of "
 

@@ -129,7 +129,7 @@ class Inquiry:
             faults.append("is a Renshaw-Haberman fit, whose projection is often not credible")
         if abs(apart).max() > ASTRAY:
             faults.append(f"strays from Lee-Carter: its annuity at {AGES[0]} differs by {told}")
-        why = ", and it ".join(faults) or f"is near Lee-Carter at {AGES[0]}, and need not be at other ages"
+        why = ", and it ".join(faults) or f"is within {ASTRAY:.0%} of Lee-Carter at {AGES[0]}, the only age tested"
         remedy = "Compare the bases in [mortality_comparison] and [backtest] before you value on this one."
         if faults or usual is not None:
             yield Doubt("model", why, 'model = "lee-carter" on the same cells', remedy, usual, lambda _: bool(faults))
@@ -163,7 +163,7 @@ def weigh_doubts(**suspect: Unpack[Suspect]) -> Outcome:
 
 
 def weighed(suspect: Suspect, reserve: Reserve | None = None) -> Outcome:
-    """`reserve` values the project's annuities, if they rest on the basis."""
+    """There is a `reserve` if the project's annuities rest on the basis."""
     basis, name = suspect["basis"], suspect["name"]
     if isinstance(basis, OwnTable):
         assert suspect["rates"] is not None and suspect["projected"] is not None

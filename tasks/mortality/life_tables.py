@@ -18,8 +18,11 @@ add_input(Input(Hmd, HmdSource, receive_hmd, read_hmd))
 add_input(HMD_GROUP)
 
 
-def life_tables(hmd: pl.DataFrame, first_year: int | None, year: int) -> Outcome:
-    """Builds period life tables by HMD's Methods Protocol, or takes the published ones where there are no counts."""
+def life_tables(hmd: pl.DataFrame, first_year: int | None, year: int, needed_from: int = 0) -> Outcome:
+    """Builds period life tables by HMD's Methods Protocol, or takes the published ones where there are no counts.
+
+    Gaps before the year `needed_from` touch no basis, and are not told of.
+    """
     asked = hmd.filter(pl.col("year") >= (first_year or 0))
     has_counts = "deaths" in hmd.columns
     gap = pl.any_horizontal(pl.exclude("qx_both_sexes").is_null())
@@ -32,7 +35,7 @@ def life_tables(hmd: pl.DataFrame, first_year: int | None, year: int) -> Outcome
 
     years = usable["year"].unique().sort().to_list()
     warnings = []
-    if incomplete := set(asked["year"]) - set(years):
+    if incomplete := set(asked.filter(pl.col("year") >= needed_from)["year"]) - set(years):
         warnings.append(
             f"The mortality statistics of {spans(incomplete)} have gaps, so those years are left out. "
             "Start every basis after them, or add a release that has them."

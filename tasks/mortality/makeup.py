@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from actuarial.arrays import SEXES, Flags, Floats, Ints
+from actuarial.arrays import Flags, Floats, Ints
 from actuarial.mortality.blend import blended
 from actuarial.survival import OLDEST_AGE, Mortality, multiplied
 from engine.run import Run
@@ -18,6 +18,7 @@ from schemas.mortality.basis import Basis
 from schemas.mortality.given import Blend, ExperienceBasis, OwnTable
 from schemas.mortality.settings import Bases, ObservedBasis
 from tasks.mortality.naming import known_basis
+from tasks.mortality.projection import rates_in
 
 STANDARD = "experience_study.mortality"
 Projections = Mapping[str, Mortality]
@@ -104,8 +105,8 @@ def _multipliers(scaled: Mortality, standard: Mortality) -> Floats:
 
 def _borrowed(table: Mortality, other: Mortality) -> Flags:
     """[sex, age] at which a table has the rates of the other basis in every year."""
-    sex, t, age = np.ix_(range(len(SEXES)), range(table.q.shape[1]), range(OLDEST_AGE + 1))
-    return np.asarray((table.at(sex, age, table.first_year + t) == other.at(sex, age, table.first_year + t)).all(1))
+    years = table.first_year + np.arange(table.q.shape[1])
+    return np.asarray((rates_in(table, years) == rates_in(other, years)).all(axis=1))
 
 
 def all_bases(run: Run) -> Makeup:

@@ -9,14 +9,11 @@ from actuarial.arrays import SEXES, Floats, Ints, sex_index
 from actuarial.mortality.select import SelectRates
 from actuarial.survival import OLDEST_AGE, Mortality
 from engine.step import Outcome
-from schemas.mortality.basis import Basis
 from schemas.mortality.given import OwnTable
-from schemas.mortality.published import MortalityRates, SelectMortality
-from schemas.mortality.tables import ProjectedMortality
+from schemas.mortality.published import MortalityRates
 from schemas.problems import InputError, Problem
-from schemas.table import Table
 from tasks.mortality.chosen_tables import by_sex_year_and_age, chosen_tables, from_the_first, in_any_year
-from tasks.mortality.projection import YEARS_AHEAD, projected_rows
+from tasks.mortality.projection import YEARS_AHEAD, given_tables, rates_in
 from tasks.mortality.scales import improvement
 
 
@@ -67,12 +64,6 @@ def own_table(
     return Outcome(given_tables(table, select, basis, name), notes=notes, warnings=warnings)
 
 
-def given_tables(ultimate: Mortality, select: SelectRates, basis: Basis, name: str) -> dict[type[Table], pl.DataFrame]:
-    """A basis's ultimate and select rates, with its multiplier applied."""
-    select_rows = select.times(basis.multiplier).to_frame().with_columns(basis=pl.lit(name))
-    return {ProjectedMortality: projected_rows(ultimate, basis, name), SelectMortality: select_rows}
-
-
 def _check(rows: pl.DataFrame, basis: OwnTable, year: int, key: str) -> None:
     years, is_select = set(rows["year"].drop_nulls()), pl.col("duration").is_not_null()
     if rows.is_empty() or set(rows["sex"]) - set(rows.filter(~is_select)["sex"]):
@@ -96,11 +87,6 @@ def _tabulated(rows: pl.DataFrame, years: Ints, key: str) -> Mortality:
     q[(~np.isnan(q[..., OLDEST_AGE + 1 :])).any(axis=-1), OLDEST_AGE] = 1
     q[~(q > 0) & from_the_first(q == 1)] = 1  # a sheet may have zeros there in place of blanks
     return Mortality(rates_in(Mortality(q, min(rows["year"])), years), int(years[0]))
-
-
-def rates_in(mortality: Mortality, years: Ints) -> Floats:
-    """q[sex, year, age] in these years, up to the oldest age."""
-    return mortality.at(np.arange(len(SEXES))[:, None, None], np.arange(OLDEST_AGE + 1), years[:, None])
 
 
 def _filled(table: Mortality, other: Mortality, *, is_level: bool) -> Mortality:

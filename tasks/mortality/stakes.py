@@ -14,7 +14,13 @@ from schemas.mortality.tables import MortalityDoubts
 
 NOTABLE, NEGLIGIBLE = 0.01, 0.001  # changes in the value of an annuity
 EVERY_AGE = np.arange(AGES[-1] + 1)
-Reserve = Callable[[Mortality], float]
+
+
+class Reserve(NamedTuple):
+    """The project's annuities, as a function of one basis's rates, and how a warning names their reserve."""
+
+    on: Callable[[Mortality], float]
+    words: str
 
 
 class Doubt(NamedTuple):
@@ -37,7 +43,7 @@ def at_any_age(changes: Floats) -> bool:
 
 
 def valued(doubts: Iterable[Doubt], name: str, central: Mortality, year: int, reserve: Reserve | None) -> Outcome:
-    """`reserve` values the project's annuities on other rates for the basis, if they rest on it."""
+    """There is a `reserve` if the project's annuities rest on the basis."""
     annuities, notes, warnings = cohort_annuities(central, year, EVERY_AGE), [], []
     parts = [pl.DataFrame(schema=MortalityDoubts.types())]
     for kind, why, instead, remedy, alternative, matters in doubts:
@@ -56,8 +62,8 @@ def valued(doubts: Iterable[Doubt], name: str, central: Mortality, year: int, re
         parts.append(
             rows.filter(pl.col("annuity") > 0).with_columns(change=pl.col("alternative") / pl.col("annuity") - 1)
         )
-        at_stake = reserve(alternative) - reserve(central) if reserve else None
-        money = "" if at_stake is None else f", and the annuity reserve by {at_stake:+z,.0f}"
+        at_stake = reserve.on(alternative) - reserve.on(central) if reserve else None
+        money = "" if reserve is None else f", and {reserve.words} by {at_stake:+z,.0f}"
         warnings.append(Caution(f"{effect}{money}. {remedy}", at_stake))
     return Outcome({MortalityDoubts: pl.concat(parts)}, notes=notes, warnings=warnings)
 

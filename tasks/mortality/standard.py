@@ -77,10 +77,14 @@ class Standard:
         back = np.maximum(projection.first_year - cells["year"].to_numpy(), 0)
         return np.asarray(np.divide(then, later, out=np.ones_like(then), where=later > 0) ** back)
 
+    @property
+    def is_fitted(self) -> bool:
+        """Whether all its rates come from the national statistics."""
+        return all(isinstance(basis, ObservedBasis) for basis in self.sources.values())
+
     def is_national(self, year: int) -> bool:
         """Whether all its rates of that year follow the nation's deaths of that year."""
-        fitted = (name for name, basis in self.sources.items() if isinstance(basis, ObservedBasis))
-        return sum(year <= self.stored[name].first_year for name in fitted) == len(self.sources)
+        return self.is_fitted and all(year <= self.stored[name].first_year for name in self.sources)
 
     def notes(self, rated: pl.DataFrame) -> Iterator[str]:
         """Where the rates of past years came from."""

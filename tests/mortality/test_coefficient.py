@@ -60,6 +60,13 @@ def test_level_rates_give_geometric_series_that_are_linked_in_2026_and_know_no_m
     assert table["coefficient"][-1] == pytest.approx(indicator(observed, 65) / indicator(projected, 65))
 
 
+@pytest.mark.parametrize(("q", "told"), [(0.04, ["by -18%"]), (0.048, [])])
+def test_a_table_of_another_population_gets_a_warning_with_the_jump_in_deaths(q, told):
+    rates = Mortality(np.full((2, 1, 111), q), 2024).to_frame().with_columns(basis=pl.lit("own"))
+    outcome = life_expectancy_coefficients(nation(range(2003, 2025)), Makeup({"own": Basis()}), "own", 2024, own=rates)
+    assert all(words in warning for words, warning in zip(told, outcome.warnings, strict=True))
+
+
 def test_a_valuation_before_the_coefficient_began_projects_its_base_year_too():
     table = coefficients(nation(range(1990, 1997)), year=1996)
     assert table["year"].to_list() == list(range(2009, 2037))

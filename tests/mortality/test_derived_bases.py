@@ -48,6 +48,7 @@ scenarios = 400
 [life_expectancy_coefficient]
 mortality = "own"
 """
+BOOTSTRAP = "[mortality_comparison]\nbases = ['nation']\nbootstrap = 20"
 
 
 def made(project, book, *sections, excluded=(2018, 2020, 2021, 2022)):
@@ -64,7 +65,7 @@ def made(project, book, *sections, excluded=(2018, 2020, 2021, 2022)):
 
 @pytest.fixture(scope="module")
 def closed(tmp_path_factory):
-    return made(Scratch(tmp_path_factory.mktemp("derived")).with_made_up_hmd(), "own", USES)
+    return made(Scratch(tmp_path_factory.mktemp("derived")).with_made_up_hmd(), "own", USES, BOOTSTRAP)
 
 
 def test_past_deaths_are_expected_on_the_national_tables_of_the_fitted_part(closed):
@@ -89,6 +90,12 @@ def test_an_experience_basis_is_simulated_and_linked_as_its_standard_is(closed, 
     assert closed.figure("longevity_mean") == pytest.approx(closed.figure("annuity_reserve"), rel=0.01)
     ours, theirs = (each.table("life_expectancy_coefficients")["coefficient"].to_list() for each in (closed, project))
     assert ours == pytest.approx(theirs)
+
+
+def test_the_bootstrap_of_a_part_gives_an_interval_around_the_booked_reserve(closed):
+    row = closed.table("mortality_bootstrap").filter(quantity="reserve").row(0, named=True)
+    assert row["lower"] < row["estimate"] == pytest.approx(closed.figure("annuity_reserve"))
+    assert row["estimate"] < row["upper"] < 1.03 * row["estimate"]
 
 
 @pytest.mark.parametrize("book", ["mixed", "filled"])

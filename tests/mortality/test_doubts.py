@@ -78,7 +78,7 @@ def test_a_fit_that_strays_from_lee_carter_is_told_of_only_where_it_is_relied_on
     assert "Renshaw-Haberman" in warning
     assert 25 < int(re.search(r"\+(\d+)% for men", warning)[1]) < 35
     assert told("renshaw-haberman", relied_on=False) == told("plat") == []
-    assert "near Lee-Carter at 65, and need not be" in doubts(shared, "FIN", 2019, "plat", relied_on=True).notes[0]
+    assert "within 10% of Lee-Carter at 65" in doubts(shared, "FIN", 2019, "plat", relied_on=True).notes[0]
 
 
 def test_the_money_at_stake_is_the_change_in_the_reserve(project):

@@ -7,6 +7,7 @@ from scipy.special import expit
 from actuarial.arrays import SEXES, from_grid
 from actuarial.mortality.kannisto import kannisto
 from actuarial.mortality.life_table import period_life_table
+from tasks.mortality.life_tables import life_tables
 
 
 def basis(folder, first_year):
@@ -60,3 +61,9 @@ def test_the_ages_after_a_certain_death_keep_their_own_life_expectancy():
     table = table_of(np.where(np.arange(111) == 70, 3, 0.05))
     assert table.filter(age=70)["ex"].to_list() == [0.5] * 4
     assert table.filter(pl.col("age") > 70)["ex"].to_numpy() == pytest.approx(20, rel=1e-5)
+
+
+@pytest.mark.parametrize(("needed_from", "told"), [(0, 1), (1918, 1), (1970, 0)])
+def test_the_war_years_that_belgium_lacks_are_told_of_only_if_a_basis_reaches_them(shared, needed_from, told):
+    hmd = statistics(shared, "BEL", 1920)["hmd"].filter(pl.col("year") >= 1913)
+    assert sum("1918 have gaps" in each for each in life_tables(hmd, None, 1920, needed_from).warnings) == told

@@ -5,6 +5,7 @@ import polars as pl
 from actuarial.dates import decimal_year
 from actuarial.fund.forecast import funded_pension
 from engine.step import Outcome
+from engine.wording import some
 from schemas.fund.tables import FundPensions
 from schemas.members import Members, Need
 from schemas.problems import InputError
@@ -22,6 +23,7 @@ def funded_pensions(
     retirement_age: int,
     rule_change_year: float | None,
     year: int,
+    has_plan: bool,
 ) -> Outcome:
     """Takes each member's funded pension from the register, or accrues it evenly towards the target."""
     by_formula = ACTIVE & pl.col("funded_pension").is_null()
@@ -44,7 +46,14 @@ def funded_pensions(
     }
     if given := [age for name, age in own_ages.items() if name in register.columns]:
         rows = rows.with_columns(own_retirement_age=pl.when(WAITING).then(pl.coalesce(given)))
-    return Outcome({FundPensions: rows.with_columns(funded_pension=funded)})
+    outcome = Outcome({FundPensions: rows.with_columns(funded_pension=funded)})
+    if "spouse_share" in register.columns and len(married := rows.filter(pl.col("spouse_share") > 0)["member_id"]):
+        text = f"The fund's liability leaves out the spouses' pensions that the register gives to {some(married)}."
+        if has_plan:
+            outcome.notes = [text]
+        else:
+            outcome.warnings = [f"{text} Value them with a [plan] section, or list spouse_share under ignore."]
+    return outcome
 
 
 def _from_the_change(rows: pl.DataFrame, balances: pl.DataFrame, changed: float) -> pl.DataFrame:

@@ -49,6 +49,7 @@ def steps(settings: FundSettings, run: Run) -> Iterator[Step]:
         register=rows(Members),
         balances=rows(FundBalances) if changed else None,
         rule_change_year=fund.rule_change_year,
+        has_plan=run.has("plan"),
         **terms,
     )
     yield Step(

@@ -148,3 +148,19 @@ def test_a_retirement_age_of_a_members_own_is_warned_of_with_its_effect():
     (warning,) = valued([55, 56], "active", own_retirement_age=[60.0, 65.1]).warnings
     assert "their own: M55." in warning
     assert warning.at_stake == pytest.approx(100 * (0.9**5 - 0.9**10) / -np.log(0.9))
+
+
+def test_a_plans_register_serves_the_fund_with_a_warning_of_each_term_that_it_cannot_value(project):
+    members = """\
+        member_id,sex,birth_date,status,funded_pension,pension,retirement_age,retirement_date,spouse_share
+        early,male,1925-12-31,active,1000,,,1985-12-31,
+        usual,male,1925-12-31,deferred,,1000,65,,
+        ill,male,1915-12-31,disabled,,1000,,,0.5
+        widow,female,1915-12-31,survivor,,1000,,,
+        """
+    spouses, ages = sorted(
+        project.settings(TARIFF, FUND, members=members).run(1975).warnings, key=lambda w: "spouse" not in w
+    )
+    assert "gives to ill." in spouses and "their own: early." in ages
+    expected = [2000 * 3.7461, 2000 * continuous_annuity(rates_from(60), 0.05)[0]]
+    assert project.table("fund_liability")["mean"].to_list() == pytest.approx(expected, rel=1e-4)

@@ -73,7 +73,10 @@ def make_plan(catalogue: Catalogue, run: Run, receive: Receiver) -> Plan:
             except InputError as error:
                 plan.problems += error.problems
         elif listed:
-            plan.warnings.append(f'The input "{name}" was not read, because no model in {PROJECT_FILE} uses it.')
+            plan.warnings.append(
+                f'The input "{name}" was not read, because no model in {PROJECT_FILE} uses it. '
+                "Add that model's section, or take the input out."
+            )
     if not plan.problems:
         plan.problems += _unsupplied(plan.steps)
     plan.steps = _in_order(plan.steps)

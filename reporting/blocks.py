@@ -114,7 +114,7 @@ class Topic(NamedTuple):
 
     `headlines` names its main figures, the most important first, each with a label that a board understands. The
     opening pages show the `leading` ones. The one that is `explained` is valued again, cause by cause, where no model
-    has stored an analysis of its movement, so it must be quick to calculate.
+    has stored an analysis of its movement, so it must be quick to calculate. A `caveat` precedes all its figures.
     """
 
     title: str
@@ -123,3 +123,4 @@ class Topic(NamedTuple):
     headlines: Mapping[str, str] = {}
     explained: str | None = None
     leading: int = 3
+    caveat: str = ""

@@ -29,6 +29,7 @@ MOST_ROWS = 60
 
 class Section(NamedTuple):
     title: str
+    caveat: str
     figures: list[Comparison]
     blocks: list[Chart | Listing]
     steps: list[StepRecord]
@@ -53,7 +54,7 @@ def render(version: Published) -> bytes:
     ]
     others = steps.get(None, [])
     if calculating := [step for step in others if step.figures]:  # those of a model that has no section of its own
-        models.append([Section("Other results", _figures(version, calculating), [], [])])
+        models.append([Section("Other results", "", _figures(version, calculating), [], [])])
     page = _template().render(
         version=version,
         manifest=version.manifest,
@@ -78,6 +79,7 @@ def _template() -> Template:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # folding constants takes longer than one rendering saves
     )
     filters = (as_text, at_stake, cut_short, drawn, listed, number, _anchor, _cells, _css_text, _notes)
     environment.filters |= {each.__name__.lstrip("_"): each for each in filters}
@@ -93,7 +95,7 @@ def _section(version: Published, topic: Topic, steps: list[StepRecord]) -> Secti
     blocks: list[Chart | Listing] = []
     with suppress(PurgedError):  # the section ends where it would need the rows of claims or members
         blocks.extend(filter(_shows_something, topic.blocks(version)))
-    return Section(topic.title, _figures(version, steps), blocks, steps)
+    return Section(topic.title, topic.caveat, _figures(version, steps), blocks, steps)
 
 
 def _shows_something(block: Chart | Listing) -> bool:

@@ -12,8 +12,9 @@ SEX_COLOURS = {"female": ORANGE, "male": BLUE}
 SMALLEST_FLOW_SHOWN = 0.002  # of the largest year's payments
 
 
-def styles(names: Iterable[str]) -> dict[str, tuple[str, Stroke]]:
+def styles(names: Iterable[str] | pl.Series) -> dict[str, tuple[str, Stroke]]:
     """A colour and a stroke for each name, so that as many as eighteen lines can be told apart."""
+    names = names.unique(maintain_order=True) if isinstance(names, pl.Series) else names
     strokes: list[Stroke] = ["solid", "dashed", "dotted"]
     return {
         name: (PALETTE[place % len(PALETTE)], strokes[place // len(PALETTE) % len(strokes)])

@@ -33,7 +33,7 @@ def blocks(version: Published) -> Iterator[Chart | Listing]:
     lower, upper = (together[edge] / together["payroll"] for edge in ("zone_lower", "zone_upper"))
     zone = Band("Target zone", together["year"], lower, upper, TEAL, 0.25)
     marks = [*_within_limits(together), zone]
-    yield Chart("The reserve of all companies within its limits", YEAR, OF_PAYROLL, {"": marks}, REPEALED)
+    yield Chart("The reserve of all companies within its limits", YEAR, OF_PAYROLL, {"": marks})
 
     companies = groups(reserves, "company")
     if len(companies) > 1:
@@ -99,4 +99,5 @@ TOPIC = Topic(
     },
     explained="equalisation_reserve",
     leading=1,
+    caveat=REPEALED,
 )

@@ -89,7 +89,7 @@ def _grounds(assumption: Assumption) -> str:
     if assumption.default:
         return "Not set: the program's default"
     why = "; ".join(filter(None, [assumption.source, assumption.reason]))
-    return cut_short((assumption.set_by or "Not recorded") + (why and f" ({why})"), LETTERS_OF_GROUNDS)
+    return cut_short(". ".join(filter(None, [assumption.set_by or "No name recorded", why])), LETTERS_OF_GROUNDS)
 
 
 def _mortality(version: Published) -> Iterator[Principal]:

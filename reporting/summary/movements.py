@@ -18,6 +18,7 @@ from schemas.problems import VastuuError
 from tasks.catalogue import catalogue
 
 MOST_MOVEMENTS, MOST_MAIN_CAUSES, LETTERS_OF_A_CAUSE = 2, 2, 90
+SMALLEST_MAIN_CAUSE = 0.02  # of the largest
 NET_LIABILITY = "ias19_net_liability"
 ANNUITY_ITEMS = {
     "expected_payments": "The year's payments, as expected",
@@ -63,7 +64,8 @@ class Movement(NamedTuple):
     closing: float
 
     def main_causes(self, of_a_rise: bool) -> list[Cause]:
-        causes = (cause for cause in self.causes if (cause.effect > 0) == of_a_rise)
+        least = SMALLEST_MAIN_CAUSE * max((abs(cause.effect) for cause in self.causes), default=0)
+        causes = (cause for cause in self.causes if (cause.effect > 0) == of_a_rise and abs(cause.effect) >= least)
         return sorted(causes, key=lambda cause: -abs(cause.effect))[:MOST_MAIN_CAUSES]
 
 

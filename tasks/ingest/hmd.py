@@ -90,7 +90,10 @@ def _life_expectancy(table: pl.DataFrame, sex: str) -> float:
 
 def _doubts(files: Sequence[ReceivedFile]) -> Iterator[str]:
     if untitled := _untitled(files):
-        yield f"Only the names of these files say what they hold, since they have no title: {', '.join(untitled)}."
+        yield (
+            f"Only the names of these files say what they hold, since they have no title: {', '.join(untitled)}. "
+            "Check that each is named rightly, or use the files as HMD publishes them."
+        )
     if not any(file.origin for file in files):
         naming = setting("hmd", 'country = "..."')
         yield f"The country of the mortality statistics is not recorded. Set {naming}."

@@ -32,7 +32,8 @@ def read_statfin(file: ReceivedFile, year: int) -> tuple[Outcome, int]:
     note = "The death probabilities are the published ones, per mille; rates and life expectancies follow from them."
     warning = (
         f"{file.name} has no death probabilities from age {LAST_AGE}. "
-        f"Ages {LAST_AGE}-{OPEN_AGE} follow Kannisto's curve, fitted to the published ones from age {FIRST_OLD_AGE}."
+        f"Ages {LAST_AGE}-{OPEN_AGE} follow Kannisto's curve, fitted to the published ones from age {FIRST_OLD_AGE}. "
+        "If those ages matter to your figures, use HMD's files, which have them."
     )
     return Outcome({Hmd: frame}, notes=[*cells.notes, note], warnings=[warning]), last_year
 

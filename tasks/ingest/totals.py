@@ -59,7 +59,8 @@ def disagreements(columns: Columns, is_total: pl.Series) -> list[str]:
     agreeing = _summed_columns(columns, row, ~is_total)
     return [
         f"{columns.cells.place}: the total of {name} on line {frame[LINE][row]} is {frame[name][row]:,.2f}, "
-        f"but the rows add up to {total(frame[name].filter(~is_total)):,.2f}."
+        f"but the rows add up to {total(frame[name].filter(~is_total)):,.2f}. "
+        "Check that no rows are missing, or correct the total."
         for name in _amounts(columns)
         if frame[name][row] is not None and name not in agreeing
     ]

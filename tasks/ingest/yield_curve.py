@@ -48,7 +48,8 @@ def read_yield_curve(files: Sequence[ReceivedFile], source: CurveSource, year: i
     elif day == valuation:
         notes.append(f"The curve is of {day}, {evidence}.")
     elif source.as_of:
-        warnings = [*warnings, f"{file.name}: the curve is of {day}, and the valuation date is {valuation}."]
+        remedy = "Give the curve of that date when it is published, or explain the choice in your commentary"
+        warnings = [*warnings, f"{file.name}: the curve is of {day}, and the valuation date is {valuation}. {remedy}."]
     else:
         remedy = "Give the curve of that date; or, to use this one, set " + setting(INPUT, f"as_of = {day}") + "."
         message = f"the curve is of {day}, {evidence}, and the valuation date is {valuation}."

@@ -40,7 +40,7 @@ def test_key_figures_stand_beside_last_years_and_lead_to_their_lineage(two_years
     assert (
         "0.015 was 0.03 in 2012 From 2013. Set by: Board; Source: Minutes 11/2012" in page.sections["all-assumptions"]
     )
-    assert ["Discount rate of the annuities", "1.5%", "3%", "Board (Minutes 11/2012; Yields fell)"] in page.rows(
+    assert ["Discount rate of the annuities", "1.5%", "3%", "Board. Minutes 11/2012; Yields fell"] in page.rows(
         "assumptions"
     )
     assert list(page.sections)[-3:] == ["all-assumptions", "sources", "lineage"]

@@ -21,6 +21,7 @@ EXAMPLE = Example(
     headers={"mortality_rates": "sex,age,qx"},
     demo="""
 [mortality.reference]
+set_by = "Made-up actuary"
 model = "moving-average"
 first_year = 1970
 exclude_years = [2020, 2021, 2022]
@@ -31,6 +32,7 @@ first_year = 1970
 exclude_years = [2020, 2021, 2022]
 
 [mortality.tariff]
+set_by = "Made-up actuary"
 model = "gompertz"
 a = 5e-5
 b = 0.095

@@ -77,8 +77,8 @@ EXAMPLE = Example(
     demo="""
 [equalisation]
 interest_rate = [
-    { from = 1995, value = 0.045, source = "Made-up calculation basis" },
-    { from = 2013, value = 0.03, source = "Made-up calculation basis" },
+    { from = 1995, value = 0.045, set_by = "Made-up board", source = "Made-up calculation basis" },
+    { from = 2013, value = 0.03, set_by = "Made-up board", source = "Made-up calculation basis" },
 ]
 
 [equalisation.simulation]

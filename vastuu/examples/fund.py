@@ -7,6 +7,7 @@ EXAMPLE = Example(
     headers={"fund_balances": "member_id,balance"},
     demo="""
 [fund]
+set_by = "Made-up board"
 mortality = "tariff"
 retirement_age = 65
 discount_rate = 0.03

@@ -8,6 +8,7 @@ EXAMPLE = Example(
     headers={"disability_tariff": ",".join(CapitalValues.types())},
     demo="""
 [pooling]
+set_by = "Made-up board"
 mortality = "tariff"
 retirement_ages = [65]
 funding_rate = 0.03

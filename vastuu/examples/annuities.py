@@ -133,6 +133,7 @@ EXAMPLE = Example(
     headers={"annuities": "claim_id,sex,birth_date,amount,amount_after_step"},
     demo="""
 [annuities]
+set_by = "Made-up actuary"
 mortality = "reference"
 exact_ages = true
 payments_a_year = 12

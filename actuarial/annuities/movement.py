@@ -76,7 +76,7 @@ def chance_of_dying(portfolio: Portfolio, until: Floats) -> Floats:
             months = np.zeros(len(rows)) if fraction is None else fraction[rows] * MONTHS
             lives = Lives.aged(sex, age, months, portfolio.in_last_year(basis, sex, age))
             q[rows] = 1 - SurvivalTable(portfolio, bases[basis], lives.nodes, 1).at(lives, until[rows])
-    return np.maximum(q, 0)
+    return q.clip(min=0, out=q)
 
 
 class Deaths(NamedTuple):

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from datetime import date
 
+import numpy as np
 import polars as pl
 
-from actuarial.arrays import total
+from actuarial.arrays import Ints, total
 from engine.step import Caution, Outcome
 from engine.wording import some
 from schemas.problems import InputError
@@ -61,6 +62,20 @@ class Listed:
                 f"These terminations are of unknown claims, which were not in the register of {self.year - 1}, and are "
                 f"left out of the movement: {some(claims)}. Check their claim_id, unless they began in {self.year}."
             )
+
+
+def places_among(ids: pl.Series, others: pl.Series) -> Ints:
+    """The row of each id among the others, or −1. Sorted hashes take a third of the memory of a join."""
+    hashes, known = ids.hash().to_numpy(), others.hash().to_numpy()
+    order, known_order = hashes.argsort(), known.argsort()
+    hashes, known = hashes[order], known[known_order]
+    nearest = np.searchsorted(known, hashes).clip(max=len(known) - 1)
+    places = np.empty(len(ids), dtype=np.int64)
+    places[order] = np.where(known[nearest] == hashes, known_order[nearest], -1)
+    for row in np.flatnonzero((places >= 0) & (others.gather(places) != ids).to_numpy()).tolist():  # a shared hash
+        found = others.index_of(ids[row])
+        places[row] = -1 if found is None else found
+    return places
 
 
 def leavers(gone: pl.DataFrame, listed: Listed | None, year: int) -> pl.DataFrame:

@@ -14,13 +14,13 @@ from actuarial.annuities.claims import AGES, MONTHS
 from actuarial.annuities.movement import Deaths, FirstYear, after_deaths, chance_of_dying, indexed_once
 from actuarial.annuities.portfolio import Portfolio
 from actuarial.annuities.valuation import annuity_factors
-from actuarial.arrays import Floats, Ints, from_grid
+from actuarial.arrays import SEXES, Floats, Ints, from_grid
 from engine.step import Caution, Outcome
 from schemas.annuities.movement import ITEMS, TOTAL, AnnuityDeaths, AnnuityMovement
 from schemas.annuities.tables import born
 from tasks.annuities.bases import bases_of
 from tasks.annuities.book import Assumptions, Book, unused_bases
-from tasks.annuities.leavers import Listed, doubts, leavers
+from tasks.annuities.leavers import Listed, doubts, leavers, places_among
 from tasks.annuities.opening import Opening, opening_book
 from tasks.annuities.register import described, years_until
 
@@ -75,7 +75,7 @@ class _Ledger:
         self.names, self.amounts = names, {item: np.zeros(len(names)) for item in ITEMS}
 
     def add(self, item: str, lines: Ints, amounts: Floats) -> None:
-        self.amounts[item] += np.bincount(lines, amounts, len(self.names))
+        self.amounts[item] += np.bincount(lines, amounts, len(self.names)) if len(self.names) > 1 else amounts.sum()
 
     def frame(self) -> pl.DataFrame:
         by_line, labels = np.array(list(self.amounts.values())).T, [TOTAL]
@@ -96,12 +96,11 @@ class _Analysis:
     def __init__(self, opening: pl.DataFrame, closing: pl.DataFrame, listed: Listed | None, year: int) -> None:
         self.opening, self.closing, self.year = opening, closing, year
         self.ledger, self.restated = _Ledger(opening["line"], closing["line"]), 0.0
-        ids = closing.select("claim_id").with_row_index("place")
-        place = opening.select("claim_id").join(ids, on="claim_id", how="left", maintain_order="left")["place"]
-        self.kept, self.at = place.is_not_null().arg_true().to_numpy(), place.drop_nulls().to_numpy()
+        place = places_among(opening["claim_id"], closing["claim_id"])
+        self.kept, gone = np.flatnonzero(place >= 0), np.flatnonzero(place < 0)
+        self.at = place[self.kept]
         self.new = np.flatnonzero(np.bincount(self.at, minlength=closing.height) == 0)
-        gone = place.is_null().arg_true()
-        self.left = leavers(opening[gone].with_columns(row=gone), listed, year)
+        self.left = leavers(opening[gone].with_columns(row=pl.Series(gone)), listed, year)
 
     def _rows(self, *conditions: pl.Expr) -> Ints:
         return self.left.filter(conditions)["row"].to_numpy().astype(np.int64)
@@ -162,6 +161,8 @@ class _Analysis:
         differs = np.zeros(len(self.at), dtype=bool)
         for name in self.opening.drop(*_NOT_TERMS, "reserve", strict=False).columns:
             was, now = self.opening[name], self.closing[name]
+            if name == "sex":  # as flags, which are much quicker to gather than text
+                was, now = was == SEXES[0], now == SEXES[0]
             if was.null_count() < len(was) or now.null_count() < len(now):
                 differs |= was.gather(self.kept).ne_missing(now.gather(self.at)).to_numpy()
         return np.asarray(self.at[differs], dtype=np.int64)

@@ -9,6 +9,7 @@ from scratch import TARIFF
 
 from actuarial.annuities.movement import FirstYear, after_deaths, chance_of_dying, indexed_once
 from actuarial.annuities.valuation import value
+from tasks.annuities.leavers import places_among
 
 HEADER = "claim_id,line,sex,birth_date,amount,spouse_sex,spouse_birth_date,spouse_share,start_date,end_date,guaranteed_until,indexation\n"  # noqa: E501
 REAL = """
@@ -172,3 +173,10 @@ def test_a_life_that_only_this_years_table_covers_does_not_stop_the_movement(pro
     two_years(project, her, her + "B,male,1950,1\n", *settings, mortality_rates=rates("female"))
     project.write("mortality_rates.csv", rates("female", "male")).run(2025)
     assert movement(project)["new_claims"] == pytest.approx(project.figure("annuity_reserve") / 2)
+
+
+def test_claims_are_matched_by_their_ids_even_where_hashes_collide(monkeypatch):
+    ids, others = pl.Series(["a", "b", "c", "gone"]), pl.Series(["c", "new", "a", "b"])
+    assert places_among(ids, others).tolist() == [2, 3, 0, -1]
+    monkeypatch.setattr(pl.Series, "hash", lambda texts: texts.str.len_bytes() % 3)
+    assert places_among(ids, others).tolist() == [2, 3, 0, -1]

@@ -15,7 +15,7 @@ from actuarial.annuities.portfolio import Portfolio
 from actuarial.annuities.scenario_weights import Weights, weights_of
 from actuarial.annuities.tally import Estimate, Tally
 from actuarial.arrays import SEXES, Floats, Ints
-from actuarial.mortality.futures import Draws, Scenarios
+from actuarial.mortality.futures import Draws, Scenarios, in_proportion
 
 BLOCK = 800  # scenarios stepped together
 
@@ -37,10 +37,7 @@ class _Valuer:
         self.ages = weights.ages[0] + np.arange(weights.span)
         self.waiting = scenarios.year - scenarios.futures.start
         self.skipped = np.maximum(np.arange(-self.waiting, min(weights.span, len(weights.own) - 1)), 0)
-        book, others = weights.central[0, ..., None], weights.central[1:, ..., None]
-        moves = (book > 0) & (book < 1) & (others < 1)
-        self.proportions = np.divide(others, book, out=np.zeros_like(others), where=moves)
-        self.unmoved = np.where(moves, 0, others)
+        self.proportions, self.unmoved = in_proportion(weights.central[1:, ..., None], weights.central[0, ..., None])
 
     def __call__(self, draws: Draws) -> Floats:
         """Values as [age, sex, scenario]."""

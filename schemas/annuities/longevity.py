@@ -14,7 +14,7 @@ class LongevitySettings(Section):
     seed: int = Field(1, ge=0)
     """Seed of the random numbers. The same seed gives the same scenarios."""
     sigma: float = Field(0.01, ge=0, le=0.1)
-    """Standard deviation of the yearly shock to the rate of improvement. A Lee-Carter basis has its own instead."""
+    """Standard deviation of the yearly shock to the rate of improvement. A fit by likelihood has its own instead."""
     level_spread: float = Field(0.1, ge=0, le=0.9)
     """Each scenario scales all mortality by a factor that is uniform within this distance of 1."""
 

@@ -1,6 +1,7 @@
 """The longevity simulation: the annuities' value, and mortality itself, in many random futures."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple, Unpack, cast
 
 import numpy as np
@@ -9,8 +10,9 @@ import polars as pl
 from actuarial.annuities.longevity import Simulation, simulate
 from actuarial.annuities.portfolio import Portfolio
 from actuarial.annuities.sampling import is_sampled
-from actuarial.arrays import SEXES, from_grid
+from actuarial.arrays import SEXES, from_grid, sex_index
 from actuarial.mortality.futures import Scenarios
+from actuarial.survival import Mortality
 from engine.run import Run
 from engine.step import Figure, Outcome, Step
 from schemas.annuities.longevity import LongevityDistribution, LongevityFan, LongevityRisk, LongevitySettings
@@ -21,7 +23,7 @@ from tasks.annuities.book import THREADS, Book, book_arguments, portfolio_of, un
 from tasks.annuities.stresses import SAMPLED, Stress, risk_rows
 from tasks.catalogue import model
 from tasks.mortality import basis_named
-from tasks.mortality.futures import FuturesArguments, futures_arguments, stochastic_model
+from tasks.mortality.futures import FuturesArguments, completed, futures_arguments, stochastic_model
 
 PROBABILITIES = np.array([1, 5, *range(10, 1000, 10), 995, 999]) / 1000
 FAN_AGES = np.array([20, 40, 50, 60, 65, 70, 80, 90])
@@ -56,6 +58,7 @@ def steps(settings: LongevitySettings, run: Run) -> Iterator[Step]:
 def longevity_risk(draws: Draws, **given: Unpack[Simulated]) -> Outcome:
     """Values the annuities in many random futures of mortality."""
     portfolio, scenarios = portfolio_of(given), draws.scenarios
+    portfolio = replace(portfolio, mortality=completed(portfolio.mortality))
     basis = given["mortality"].filter(basis=given["settings"].mortality)
     futures, note, warnings = stochastic_model(basis, portfolio.year, **_futures_among(given))
     simulation = simulate(portfolio, Scenarios(futures, portfolio.year, *draws), threads=THREADS)
@@ -110,7 +113,8 @@ def mortality_fan(basis: pl.DataFrame, year: int, draws: Draws, **given: Unpack[
         {"sex": SEXES, "age": FAN_AGES, "year": years, "probability": FAN_PROBABILITIES},
         qx=drawn.quantiles(FAN_PROBABILITIES, FAN_AGES, len(years), FAN_SCENARIOS),
     )
+    has_rates = Mortality.from_frame(basis).covers(sex_index(fan["sex"]), fan["age"])
     return Outcome(
-        {LongevityFan: fan.with_columns(basis=pl.lit(basis["basis"][0]))},
+        {LongevityFan: fan.filter(has_rates).with_columns(basis=pl.lit(basis["basis"][0]))},
         notes=[note, f"The quantiles are of the first {min(draws.scenarios, FAN_SCENARIOS):,} scenarios."],
     )

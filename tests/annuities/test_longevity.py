@@ -1,7 +1,7 @@
 import numpy as np
 import polars as pl
 import pytest
-from scratch import CLAIMS
+from scratch import CLAIMS, TARIFF
 
 from actuarial.annuities.claims import Claims, Terms
 from actuarial.annuities.longevity import simulate
@@ -77,6 +77,20 @@ def test_a_basis_without_a_stochastic_model_borrows_one_and_says_so(project):
     assert borrowed.startswith('The basis "tariff" has no stochastic model')
     assert few.startswith("500 longevity scenarios are too few")
     assert project.table("longevity_risk").select((pl.col("stressed") > pl.col("reserve")).all()).item()
+
+
+def test_lives_that_the_books_basis_lacks_have_longevity_risk_on_their_own_and_no_fan(project):
+    def simulated(rates):
+        claims = "claim_id,sex,birth_year,amount,mortality\nF,female,1952,1000,tariff"
+        sections = '[mortality.own]\nmodel = "table"\n[annuities]\nmortality = "own"\ndiscount_rate = 0.03'
+        project.settings(TARIFF, sections, "[longevity]\nscenarios = 200", annuities=claims, mortality_rates=rates)
+        project.run(2012)
+        return project.figure("longevity_stressed")
+
+    table = pl.DataFrame({"age": range(55, 121), "qx": 0.05})
+    assert simulated(table) == simulated(table.with_columns(sex=pl.lit("male"))) > project.figure("annuity_reserve")
+    fan = project.table("longevity_fan")
+    assert (set(fan["sex"]), fan["age"].min()) == ({"male"}, 60)
 
 
 def test_the_simulation_needs_annuities(project):

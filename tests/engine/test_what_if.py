@@ -6,7 +6,11 @@ import pytest
 from scratch import CLAIMS
 
 from engine import execution
+from engine.catalogue import Model
 from engine.editing import place_of, replaced
+from engine.step import Figure, Outcome, Step
+from schemas.section import Section
+from tasks.catalogue import catalogue
 from vastuu import InputError
 
 RATE = "annuities.discount_rate"
@@ -71,6 +75,7 @@ def test_the_command_takes_toml_and_bare_words_and_tries_every_combination(close
         ("annuities.discont_rate", 0.02, 'Did you mean "discount_rate"'),
         ("anuities.discount_rate", 0.02, 'Did you mean "annuities"'),
         ("mortality.tarif.a", 4e-5, 'Did you mean "tariff"'),
+        ("discount_rate", 0.02, f"Write {RATE}"),
         (RATE, 2, "Rates are fractions"),
         ("annuities.mortality.a", 1, "is not a table"),
         ("annuities..x", 1, "not a key"),
@@ -80,6 +85,36 @@ def test_the_command_takes_toml_and_bare_words_and_tries_every_combination(close
 def test_a_mistake_is_told_with_its_remedy(closed, key, value, told):
     with pytest.raises(InputError, match=told):
         closed.api.what_if(year=2012, settings={key: value})
+
+
+def test_an_input_that_the_version_listed_and_did_not_read_is_asked_for_only_when_needed(project, tmp_path):
+    project.with_annuities().edit("vastuu.toml", "[inputs]", '[inputs]\nyield_curve = "curve.csv"').run(2012)
+    for rate, remedy in (("yield_curve", "--input yield_curve=PATH"), (2, "Rates are fractions")):
+        with pytest.raises(InputError, match=remedy) as caught:
+            project.api.what_if(year=2012, settings={RATE: rate})
+        assert len(caught.value.problems) == 1
+    (curve := tmp_path / "curve.csv").write_text("date,maturity,rate\n2012-12-31,1,0.03\n2012-12-31,90,0.03\n")
+    tried = project.api.what_if(year=2012, settings={RATE: "yield_curve"}, inputs={"yield_curve": curve})
+    assert tried.filter(figure="annuity_reserve")["change"].item() == pytest.approx(0, abs=1e-6)
+
+
+def test_a_plain_value_in_place_of_a_history_that_was_rolled_over_is_warned_of(project, monkeypatch, caplog):
+    class Savings(Section):
+        deposit: float
+
+    def save(rules):
+        return Outcome({}, [Figure("saved", rules[2011].deposit + rules[2012].deposit, "currency", "")])
+
+    def steps(settings, run):
+        yield Step("savings", save, gives=[], rules=run.history(Savings))
+
+    monkeypatch.setitem(catalogue().models, "savings", Model(Savings, steps, implied=False))
+    project.settings("[savings]\ndeposit = [{ from = 2000, value = 1.0 }, { from = 2012, value = 2.0 }]").run(2012)
+    history = [{"from": 2000, "value": 1.0}, {"from": 2012, "value": 5.0}]
+    assert project.api.what_if(year=2012, vary={"savings.deposit": [history]})["value"].item() == 6
+    assert not caplog.text
+    assert project.api.what_if(year=2012, settings={"savings.deposit": 5.0})["value"].item() == 10
+    assert "in the earlier years too" in caplog.text
 
 
 def test_a_trial_that_changes_nothing_says_so(closed, caplog):

@@ -42,7 +42,8 @@ def what_if(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Value a version again with other settings or files. Nothing is published or stored."""
-    from engine.what_if import check_changes, what_if
+    from engine.scenarios import check_changes
+    from engine.what_if import what_if
     from tasks.catalogue import catalogue
 
     changes = (

@@ -17,6 +17,7 @@ from engine.audit.replay import Ingredients
 from engine.catalogue import Catalogue
 from engine.editing import ABSENT, Place, key_of, replaced
 from engine.execution import Execution
+from engine.fingerprints import running_code
 from engine.workspace import Workspace
 from schemas.assumptions import children, entries_of, is_nested, is_under, known_by
 from schemas.problems import InputError, Problem
@@ -76,7 +77,7 @@ def _stages(
     yield CODE, now.figures
     waiting = list(_changes(state, goal))
     while waiting:
-        change = _next([each for each in waiting if each.from_year <= state.year], state, now, value)
+        change = _next([each for each in waiting if min(each.from_year, goal.year) <= state.year], state, now, value)
         waiting.remove(change)
         state = change.apply(state)
         now = value(state)
@@ -125,7 +126,8 @@ def _could_move(record: Record, versions: list[Manifest], figure: str) -> Callab
     steps = [each.step for manifest in versions for each in trace(record, manifest, figure)]
     inputs = {file.input for step in steps for file in step.files}
     keys = {each.key for step in steps for each in step.assumptions}
-    return lambda cause: cause in {CODE, YEAR, PREVIOUS, *inputs} or any(is_under(key, cause) for key in keys)
+    code = [CODE] * any(manifest.code != running_code() for manifest in versions)
+    return lambda cause: cause in {*code, YEAR, PREVIOUS, *inputs} or any(is_under(key, cause) for key in keys)
 
 
 def _valuation(workspace: Workspace, producers: set[str], names: list[str], ingredients: Ingredients) -> Valuation:

@@ -60,6 +60,14 @@ def test_dated_entries_are_causes_of_their_own_though_the_year_cannot_move_witho
     assert moved["mortality.tariff.a"] == pytest.approx(-held["change"].item())
 
 
+def test_a_later_entry_inside_a_dated_entry_is_no_obstacle(project):
+    shifts = "{ female = [{ from = 2000, value = -1 }, { from = 2030, value = -2 }], male = 0 }"
+    project.with_annuities().edit("vastuu.toml", "b = ", f"age_shift = [{{ from = 2000, value = {shifts} }}]\nb = ")
+    project.run(2012)
+    project.edit("vastuu.toml", "-1", "-3").run(2012)
+    assert list(effects(project, "2012.1", "2012.2")) == ["mortality.tariff.age_shift"]
+
+
 def test_a_change_that_cannot_be_valued_yet_waits_for_the_one_that_it_needs(project):
     project.with_annuities(CLAIMS + "OLD,male,1912,1000,\n").run(2012)
     project.write("annuities.csv", CLAIMS).run(2013)

@@ -34,6 +34,8 @@ def compared_with_last_year(execution: Execution) -> IngestResult:
     run, workspace = execution.plan.run, execution.workspace
     sums, changes = [pl.DataFrame(schema=TOTALS)], [pl.DataFrame(schema=CHANGES)]
     warnings = [*execution.plan.warnings, *(text for step in execution.done.values() for text in step.warnings)]
+    if workspace.record.is_purged(run.year):
+        warnings.append(f"{run.year} had been purged, and its personal rows are staged now. Purge it again.")
     for table in (table for step in execution.done.values() for table in step.tables):
         before, after, its_name = None, workspace.frame(table.sha256), pl.lit(table.name).alias("input")
         try:

@@ -7,9 +7,11 @@ from engine.catalogue import Catalogue, Receipt
 from engine.planning import Plan, make_plan
 from engine.project_file import parse_project_file
 from engine.run import Run
+from engine.step import Carried
 from schemas.problems import RecordError
 from warehouse.manifest import Manifest, year_of
 from warehouse.record import Record
+from warehouse.verification import require_whole
 from warehouse.versions import carries_otherwise
 
 
@@ -21,14 +23,19 @@ def plan_from_opening(record: Record, year: int, plan: Callable[[Manifest | None
     try:
         version = record.governing(year - 1)
         opening = record.manifest(version) if version else None
+        planned = plan(opening)
+        only_compares = planned.run.looks_back and not planned.run.carries
+        if opening and only_compares and not opening.erased:
+            carried = (given for step in planned.steps for given in step.given(Carried))
+            for digest in {link.sha256 for given in carried for link in given.links}:
+                require_whole(record.table_path(digest))
     except RecordError as error:
         alone = plan(None)
         if alone.run.carries:
             raise RecordError(f"{year} carries balances from {year - 1}, which cannot be read. {error}") from None
         alone.warnings.append(f"{year} is not compared with {year - 1}, which cannot be read. {error}")
         return alone, None
-    planned = plan(opening)
-    if opening and opening.erased and planned.run.looks_back and not planned.run.carries:
+    if opening and only_compares and opening.erased:
         planned = plan(None)
         planned.warnings.append(f"Version {version} has been purged, so no movement from its rows is calculated.")
     return planned, version

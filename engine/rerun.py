@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from engine import commentary
-from engine.audit.reproduce import DIFFERENT, outcomes
+from engine.audit.reproduce import DIFFERENT, outcomes, steps_lost
 from engine.catalogue import Catalogue, Receipt
 from engine.execution import Execution
 from engine.fingerprints import run_fingerprint
@@ -26,7 +26,7 @@ def repeated_version(catalogue: Catalogue, record: Record, execution: Execution,
                 _files(stored) == _files(draft)
                 and _opens_alike(record, stored, draft)
                 and _has_the_same_settings(catalogue, record, stored, execution.plan)
-                and all(row[3] != DIFFERENT for row in outcomes(stored, execution))
+                and all(row[3] != DIFFERENT for row in outcomes(stored, execution, _lost(record, stored, execution)))
             ):
                 return stored
     return None
@@ -46,9 +46,18 @@ def _files(manifest: Manifest) -> set[object]:
 
 def _opens_alike(record: Record, stored: Manifest, draft: Manifest) -> bool:
     """A version that had no year before it is not repeated by a run that carries from one."""
+    if not draft.opened_from and record.versions(draft.year - 1):  # last year is damaged, and the run did without it
+        return True
     if stored.source and draft.carried_from and not stored.opened_from:
         return False
     return not carries_otherwise(record, stored, draft.opened_from)
+
+
+def _lost(record: Record, stored: Manifest, execution: Execution) -> set[str]:
+    """The steps that the run could not do again. A version that has them is not displaced by one that lacks them."""
+    if execution.plan.run.previous:
+        return steps_lost(record, stored)
+    return {name for name, links in stored.carried_into.items() if links}
 
 
 def _has_the_same_settings(catalogue: Catalogue, record: Record, stored: Manifest, plan: Plan) -> bool:

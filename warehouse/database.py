@@ -21,8 +21,7 @@ from warehouse.files import WORKING_FOLDER, Access, patiently, remove
 from warehouse.lineage import LINEAGE_TABLES, lineage_columns, lineage_table
 from warehouse.manifest import StoredTable
 from warehouse.record import Record
-from warehouse.sealing import damaged
-from warehouse.verification import fault
+from warehouse.verification import require_whole
 from warehouse.versions import EVENT_COLUMNS, VERSION_COLUMNS, events_table, versions_table
 
 DATABASE_FILE = "vastuu.duckdb"
@@ -116,8 +115,7 @@ def _define(connection: Connection, record: Record) -> None:
         kept = [(version, part) for version, part in parts if not part.erased]
         kind = "TABLE" if sum(part.rows for _, part in kept) <= MOST_ROWS_COPIED else "VIEW"
         for path in {record.table_path(part.sha256) for _, part in kept if kind == "TABLE"}:
-            if how := fault(path):
-                raise damaged(path, how)
+            require_whole(path)
         rows = union([rows_of(record, *each) for each in kept], types_of(parts) if kept != parts else {})
         connection.execute(f'CREATE {kind} "{name}" AS {rows}; {comments(kind, name, parts)}')
     connection.commit()

@@ -29,7 +29,12 @@ class Erasure:
 
     def __init__(self, record: Record, through: int) -> None:
         self.record, self.through = record, through
-        before = record.all_manifests()
+        if damage := record.damaged_versions():
+            raise RecordError(
+                f"Nothing was purged, since it cannot be told which files version {', '.join(damage)} needs. "
+                + " ".join(damage.values())
+            )
+        before = record.manifests()
         purged, later = ([each for each in before if (each.year <= through) == early] for early in (True, False))
         self.contents: dict[Path, bytes] = {}
         self._unreadable: set[str] = set()
@@ -78,7 +83,7 @@ class Erasure:
         return _with(
             manifest,
             title=self._prose(manifest.title),
-            project_file=self._file(manifest.project_file, manifest.year),
+            project_file=self._file(manifest.project_file, manifest.year, is_text=True),
             run_warnings=[
                 self._words(text, manifest.year, manifest.year <= self.through) for text in manifest.run_warnings
             ],
@@ -98,7 +103,7 @@ class Erasure:
         )
         changed = _with(
             step,
-            files=[self._file(file, year) for file in step.files],
+            files=[self._file(file, year, is_text=not step.tables) for file in step.files],
             reads=[self._table(link, year_of(link.version) if link.version else year) for link in step.reads],
             tables=[self._table(part, year) for part in step.tables],
             assumptions=[self._assumption(each) for each in step.assumptions],
@@ -112,11 +117,12 @@ class Erasure:
             return _with(part, sha256=self._masked.get(part.sha256, part.sha256))
         return _with(part, erased=True) if isinstance(part, StoredTable) and self._goes(part.sha256) else part
 
-    def _file(self, file: StoredFile, year: int) -> StoredFile:
+    def _file(self, file: StoredFile, year: int, is_text: bool) -> StoredFile:
+        """One that gives no table `is_text`, as the project file and the commentary are."""
         file = _with(file, origin=self._prose(file.origin))
         if year <= self.through and self._goes(file.sha256):
             return _with(file, erased=True)
-        if file.name.lower().endswith((".toml", ".md")) and not (file.erased or self.forgotten.ids.is_empty()):
+        if is_text and not (file.erased or self.forgotten.ids.is_empty()):
             data = self.forgotten.unmistakable.masked_file(file.name, self.record.read_input(file.sha256))
             if (digest := sha256(data)) != file.sha256:
                 self.contents[self.record.input_path(digest)] = data

@@ -180,6 +180,16 @@ class Manifest(BaseModel, frozen=True):
         """The earlier version whose balances this one started from."""
         return next((link.version for step in self.steps for link in step.reads if link.version), None)
 
+    @property
+    def carried_into(self) -> dict[str, set[Link]]:
+        """By the name of each step, the tables of last year that it rests on, directly or through other steps."""
+        behind: dict[str, set[Link]] = {}
+        for step in self.steps:
+            behind[step.name] = {
+                each for link in step.reads for each in ({link} if link.version else behind[link.step])
+            }
+        return behind
+
     def step(self, name: str) -> StepRecord:
         return next(step for step in self.steps if step.name == name)
 

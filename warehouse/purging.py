@@ -20,6 +20,7 @@ from warehouse.manifest import Manifest
 from warehouse.publishing import next_event, store, writing
 from warehouse.record import Record
 from warehouse.staging import Staging
+from warehouse.versions import first_stale
 
 Reports = Callable[[Record, Manifest], list[Path]]
 _SNAPSHOT = re.compile(r"\.query\.parquet$")  # the rows of a query are named for their database
@@ -29,7 +30,8 @@ _SNAPSHOT = re.compile(r"\.query\.parquet$")  # the rows of a query are named fo
 class Purge:
     """The `versions` that lose the personal rows of `tables`, and the `reports` that go with them.
 
-    The later versions in `carrying` opened from those rows, and can no longer be calculated again in full.
+    The later versions in `carrying` opened from those rows, and can no longer be calculated again in full. Those of
+    them that count and are `stale` should be run again first.
     `shared_files` stay in the record, since a later version needs them. `own_files` are the user's, and are left.
     """
 
@@ -37,6 +39,7 @@ class Purge:
     versions: list[str]
     tables: list[str]
     carrying: list[str]
+    stale: list[str]
     reports: list[Path]
     shared_files: list[str]
     own_files: list[Path]
@@ -97,15 +100,24 @@ def _remove_what_is_derived(record: Record, reports: list[Path], access: Access)
 def _described(erasure: Erasure, reports: Reports) -> Purge:
     purged = [manifest for manifest in erasure.manifests if manifest.year <= erasure.through]
     emptied = {manifest.version for manifest in purged if manifest.erased}
+    record, later = erasure.record, (each for each in erasure.manifests if each.year > erasure.through)
+    carrying = [each.version for each in later if each.carried_from in emptied]
     return Purge(
         erasure.through,
         [manifest.version for manifest in purged],
         sorted({name for manifest in purged for name in manifest.erased}),
-        [each.version for each in erasure.manifests if each.carried_from in emptied and each.year > erasure.through],
+        carrying,
+        [version for version in carrying if _counts_and_is_stale(record, record.manifest(version))],
         list(_outdated_reports(erasure, reports)),
         erasure.shared_files,
         list(dict.fromkeys(_own_files(erasure, purged, reports))),
     )
+
+
+def _counts_and_is_stale(record: Record, manifest: Manifest) -> bool:
+    with suppress(RecordError):  # the version's standing tells of the damage
+        return record.governing(manifest.year) == manifest.version and first_stale(record, manifest, {}) is not None
+    return False
 
 
 def _outdated_reports(erasure: Erasure, reports: Reports) -> Iterator[Path]:
@@ -120,17 +132,19 @@ def _outdated_reports(erasure: Erasure, reports: Reports) -> Iterator[Path]:
 
 
 def _own_files(erasure: Erasure, purged: list[Manifest], reports: Reports) -> Iterator[Path]:
-    """Where the same data may still be: the inputs' originals, what was put beside the reports, and packages."""
+    """Where the same data may still be: the originals of the stored files, what was put beside reports, packages."""
     record = erasure.record
     for manifest in purged:
         originals = (record.project / _SNAPSHOT.sub("", file.name) for file in manifest.files if file.erased)
         yield from (path for original in originals for path in (original, *original.parents) if path.is_file())
         written = reports(record, manifest)
         yield from sorted(path for path in written[0].parent.glob("[!.]*") if path not in written)
-    with suppress(OSError):
-        data = (path := record.project / PROJECT_FILE).read_bytes()
-        if erasure.forgotten.unmistakable.masked_file(PROJECT_FILE, data) != data:
-            yield path
+    steps = (step for manifest in erasure.manifests for step in manifest.steps if not step.tables)
+    for name in dict.fromkeys([PROJECT_FILE, *(file.name for step in steps for file in step.files)]):
+        with suppress(OSError):
+            data = (path := record.project / name).read_bytes()
+            if erasure.forgotten.unmistakable.masked_file(name, data) != data:
+                yield path
     names = {record.manifest_path(manifest.version).relative_to(record.project).as_posix() for manifest in purged}
     for path in sorted([*record.project.glob("*.zip"), *record.project.glob("*/*.zip")]):
         with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as package:

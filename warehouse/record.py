@@ -11,6 +11,7 @@ record/chain/<number>.json        the list of all manifests and events
 import io
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import polars as pl
@@ -105,8 +106,11 @@ class Record:
 
     def manifests(self, year: int | None = None) -> list[Manifest]:
         """Those that can be read. `damaged_versions` has the others."""
-        damage = self.damaged_versions(year)
-        return [self.manifest(version) for version in self.versions(year) if version not in damage]
+        readable = []
+        for version in self.versions(year):
+            with suppress(RecordError):
+                readable.append(self.manifest(version))
+        return readable
 
     def all_manifests(self) -> list[Manifest]:
         """For an answer that would mislead if it left any version out."""
@@ -121,6 +125,9 @@ class Record:
             except RecordError as error:
                 damage[version] = str(error)
         return damage
+
+    def is_purged(self, year: int) -> bool:
+        return any(manifest.erased for manifest in self.manifests(year))
 
     def next_event(self) -> int:
         return self._now().last_event + 1

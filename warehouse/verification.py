@@ -8,6 +8,7 @@ from pathlib import Path
 from schemas.problems import RecordError
 from warehouse.manifest import Manifest
 from warehouse.record import FOLDERS_BY_HASH, Record
+from warehouse.sealing import damaged, sha256
 
 
 def verify(record: Record, filed: str | None = None) -> list[str]:
@@ -44,10 +45,15 @@ def fault(path: Path) -> str | None:
         return f"cannot be read ({error.strerror})"
 
 
+def require_whole(path: Path) -> None:
+    if how := fault(path):
+        raise damaged(path, how)
+
+
 def _hashes(record: Record, version: str) -> set[str | None]:
     """Those of a manifest as it is, and as it was before any purge."""
     path = record.manifest_path(version)
-    now = hashlib.sha256(path.read_bytes()).hexdigest() if path.exists() else None
+    now = sha256(path.read_bytes()) if path.exists() else None
     return {now, *(entry.sha256 for entry in record.chain.history(record.name_of(path)))}
 
 

@@ -1,6 +1,6 @@
 """The standing of each version: current, stale, approved or purged."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 
 import polars as pl
@@ -29,21 +29,28 @@ VERSION_COLUMNS = {
     "damaged": pl.Boolean,
 }
 EVENT_COLUMNS = dict.fromkeys(["version", "kind", "created", "user", "approved_by", "note"], pl.String)
+Steps = frozenset[str] | None  # some steps of a version by name, or all of them
+Known = dict[tuple[str, Steps], Manifest | None]
 
 
-def carries_otherwise(record: Record, manifest: Manifest, opening: str | None) -> bool:
+def carries_otherwise(record: Record, manifest: Manifest, opening: str | None, steps: Steps = None) -> bool:
     """Whether the tables that a version carried differ, by more than rounding, from those of the version `opening`."""
-    if manifest.carried_from in (None, opening):
+    if manifest.carried_from == opening or not (carried := _carried(manifest, steps)):
         return False
     if opening is None:
         return True
     then, now = (record.manifest(version).parts_by_step for version in (manifest.carried_from or "", opening))
-    carried = {(link.step, link.table) for step in manifest.steps for link in step.reads if link.version}
     if not carried <= now.keys():
         return True
     pairs = sorted(((then[name], now[name]) for name in carried), key=lambda pair: pair[0].rows)
     comparable = [(old, new) for old, new in pairs if old.sha256 == new.sha256 or not (old.erased or new.erased)]
     return not comparable or any(_differ(record, old, new) for old, new in comparable)
+
+
+def _carried(manifest: Manifest, steps: Collection[str] | None) -> set[tuple[str, str]]:
+    """Last year's steps and tables that these steps rest on."""
+    behind = (links for name, links in manifest.carried_into.items() if steps is None or name in steps)
+    return {(link.step, link.table) for links in behind for link in links}
 
 
 def _differ(record: Record, old: StoredTable, new: StoredTable) -> bool:
@@ -53,16 +60,17 @@ def _differ(record: Record, old: StoredTable, new: StoredTable) -> bool:
     return largest_difference(before, after, old.key) > TOLERANCE
 
 
-def first_stale(record: Record, manifest: Manifest, known: dict[str, Manifest | None]) -> Manifest | None:
+def first_stale(record: Record, manifest: Manifest, known: Known, steps: Steps = None) -> Manifest | None:
     """The oldest version behind this one's balances, itself included, that would carry other tables now.
 
-    What is found on the way is added to `known`, so that a list of many years goes through each of them once.
+    Of an earlier year only the `steps` count that gave the carried tables: a movement that is out of date does not
+    touch the reserve that the next year opens from. What is found on the way is added to `known`.
     """
-    if manifest.carried_from and manifest.version not in known:
-        opening = record.governing(manifest.year - 1)
-        itself = manifest if carries_otherwise(record, manifest, opening) else None
-        known[manifest.version] = (first_stale(record, record.manifest(opening), known) if opening else None) or itself
-    return known.get(manifest.version)
+    if (key := (manifest.version, steps)) not in known and (carried := _carried(manifest, steps)):
+        opening, givers = record.governing(manifest.year - 1), frozenset(step for step, _ in carried)
+        earlier = first_stale(record, record.manifest(opening), known, givers) if opening else None
+        known[key] = earlier or (manifest if carries_otherwise(record, manifest, opening, steps) else None)
+    return known.get(key)
 
 
 def opening_of(record: Record, manifest: Manifest) -> str | None:
@@ -106,7 +114,7 @@ def events_table(record: Record) -> pl.DataFrame:
 
 def versions_table(record: Record) -> pl.DataFrame:
     """A version is `damaged` if its manifest, or an event of its year, cannot be read. What is not known is empty."""
-    known: dict[str, Manifest | None] = {}
+    known: Known = {}
     rows = []
     for version in record.versions():
         row: dict[str, object] = {"version": version, "year": year_of(version), "damaged": True}

@@ -1,6 +1,6 @@
 """Calculating a version again from its stored inputs and settings, and comparing every table."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from math import inf, isfinite
 
 import polars as pl
@@ -28,7 +28,7 @@ def reproduce(catalogue: Catalogue, record: Record, manifest: Manifest) -> pl.Da
     except InputError as error:
         raise refusal(manifest, error) from None
     schema = {"table": str, "step": str, "rows": int, "outcome": str, "largest_difference": float}
-    return pl.DataFrame(list(outcomes(manifest, execution)), schema=schema, orient="row")
+    return pl.DataFrame(list(outcomes(manifest, execution, steps_lost(record, manifest))), schema=schema, orient="row")
 
 
 def require_inputs(manifest: Manifest, purpose: str) -> None:
@@ -44,16 +44,12 @@ def steps_lost(record: Record, manifest: Manifest) -> set[str]:
     """Those that cannot be done again, because they rest on rows of last year that have been purged."""
     last_year = record.manifest(manifest.carried_from).tables if manifest.carried_from else []
     erased = {part.sha256 for part in last_year if part.erased}
-    lost: set[str] = set()
-    for step in manifest.steps:
-        if any(link.sha256 in erased if link.version else link.step in lost for link in step.reads):
-            lost.add(step.name)
-    return lost
+    return {name for name, links in manifest.carried_into.items() if any(link.sha256 in erased for link in links)}
 
 
-def outcomes(manifest: Manifest, execution: Execution) -> Iterator[Row]:
-    """Each stored table against the one that the execution gave."""
-    workspace, lost = execution.workspace, steps_lost(execution.workspace.record, manifest)
+def outcomes(manifest: Manifest, execution: Execution, lost: Collection[str]) -> Iterator[Row]:
+    """Each stored table against the one that the execution gave. Those of the `lost` steps are not compared."""
+    workspace = execution.workspace
     again = {(step.name, part.name): part.sha256 for step in execution.done.values() for part in step.tables}
     for (step, name), part in manifest.parts_by_step.items():
         if part.erased or step in lost:

@@ -52,6 +52,22 @@ def flipped(data, place, bit=0):
     return data[:place] + bytes([data[place] ^ 1 << bit]) + data[place + 1 :]
 
 
+def slow_readings_of(record, path):
+    """Those whose figures are made from the file."""
+    stored = Record(record.folder)
+
+    def is_of(*versions):
+        files = (each for version in versions for each in stored.files_of(stored.manifest(version)))
+        return path.parent.name in ("versions", "events") or (path.parent.name != "source" and path in files)
+
+    concerned = {
+        "sql": path.parent.name not in ("inputs", "source"),
+        "reproduced": is_of("2012.2"),
+        "tried": is_of("2013.2"),
+    }
+    return {name: read for name, read in SLOW.items() if concerned[name]}
+
+
 def test_every_file_deleted_truncated_or_flipped_is_reported_and_gives_no_wrong_figure(record):
     api, chance = record.api, random.Random(1)
     right = {name: read(api) for name, read in (READINGS | SLOW).items()}
@@ -59,10 +75,11 @@ def test_every_file_deleted_truncated_or_flipped_is_reported_and_gives_no_wrong_
     for name, data in record.stored_bytes().items():
         flip = flipped(data, chance.randrange(len(data)), chance.randrange(8))
         worst = None if name.endswith(".json") else flip  # the one that would most easily go unnoticed
+        slow = slow_readings_of(record, record.folder / name)
         for altered in (None, data[: len(data) // 2], flip):
             (record.folder / name).unlink() if altered is None else record.write(name, altered)
             assert any(name.rpartition("/")[2] in damage for damage in api.verify()), name
-            for reading, read in (READINGS | SLOW if altered is worst else READINGS).items():
+            for reading, read in (READINGS | slow if altered is worst else READINGS).items():
                 try:
                     assert read(api) == right[reading], (name, reading)
                     answered.add(reading)
@@ -93,14 +110,26 @@ def test_a_damaged_manifest_blocks_no_other_year_nor_a_run(record, vastuu):
     record.write("record/versions/2012.1.json", b"rubbish").write("record/versions/2012.2.json", b"")
     assert record.api.sql("SELECT count(*) FROM annuity_reserves WHERE version = '2013.1'").item() == 3
     assert all(path.exists() for path in record.api.report(year=2013))
-    assert record.run(2014).version == "2014.1"
+    assert (record.run(2013).version, record.last.new) == ("2013.2", False)
     assert "2013 is not compared with 2012" in record.edit("vastuu.toml", "0.02", "0.01").run(2013).warnings[0]
+    assert record.last.version == "2013.3"
     listed = vastuu("versions", "--project", record.folder, "--format", "json")
     assert (listed.status, json.loads(listed.out)[1]["damaged"], json.loads(listed.out)[-1]["damaged"]) == (
         1,
         True,
         False,
     )
+
+
+def test_a_damaged_table_of_last_year_blocks_no_run_displaces_no_version_and_can_be_mended(record, monkeypatch):
+    digest = record.api.table("step_tables", year=2013).filter(table_name="annuity_reserves")["sha256"].item()
+    assert record.run(2014).opened_from == "2013.2"
+    record.write(f"record/tables/{digest}.parquet", "rubbish")
+    assert (record.run(2014).new, "2014 is not compared with 2013" in record.last.warnings[0]) == (False, True)
+    assert record.edit("vastuu.toml", "0.02", "0.01").run(2014).version == "2014.2"
+    monkeypatch.setattr("flows.yearly.reports_of_run", lambda *_: ([], []))
+    record.edit("vastuu.toml", "0.01", "0.02").api.run(2013, direct=True, new_version=True)
+    assert record.api.verify() == []
 
 
 def test_a_lost_approval_is_not_replaced_by_the_one_before_but_by_a_new_one(record):

@@ -7,6 +7,7 @@ import pytest
 from scratch import Scratch
 
 VERSIONS = "SELECT DISTINCT version FROM annuity_reserves ORDER BY 1"
+pytestmark = pytest.mark.usefixtures("with_database")
 
 
 @contextmanager

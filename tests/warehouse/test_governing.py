@@ -112,6 +112,17 @@ def test_a_restatement_that_leaves_the_carried_tables_alone_makes_nothing_stale(
     assert (bank.run(2022, 101).version, bank.stale()) == ("2022.3", ["2023.1"])
 
 
+def test_a_restated_book_makes_next_years_movement_stale_and_not_the_year_after(project, vastuu):
+    project.with_annuities()
+    for year in (2012, 2013, 2014):
+        project.api.approve(project.run(year).version, by="The board")
+    project.edit("vastuu.toml", "0.03", "0.02").run(2013)
+    project.run(2012)
+    told = vastuu("approve", "2012.2", "--by", "The board", "--project", project.folder).err
+    assert "These later versions are stale: 2013.1, 2013.2." in told
+    assert "Version 2013.1 is stale" in vastuu("diff", "2013.1", "2014.1", "--project", project.folder).err
+
+
 def test_an_upgrade_publishes_when_a_figure_moves_or_when_asked(bank, project, vastuu):
     bank.run(2022, 100), bank.run(2023, 10)
     bank.upgrade(error=1e-12, more=[Figure("interest", 0, "currency", "New in this release")])

@@ -194,6 +194,7 @@ def test_a_newer_format_is_refused_by_every_command_before_anything_is_written(p
 
 
 @posix
+@pytest.mark.usefixtures("with_database")
 @pytest.mark.parametrize("umask", [0o000, 0o077])
 def test_the_record_is_private_until_it_is_shared_and_again_afterwards(project, umask):
     private, shared = {(True, 0o700), (False, 0o600)}, {(True, 0o770), (False, 0o660)}

@@ -2,6 +2,7 @@ import io
 import shutil
 import zipfile
 from contextlib import suppress
+from functools import cache
 
 import duckdb
 import polars as pl
@@ -24,6 +25,7 @@ from warehouse.identifiers import Identifiers
 from warehouse.record import Record
 
 LEAVER, STAYER = "QX-77071", "QX-11011"
+OWN_FILES = {"claims-2012.csv", "vastuu.toml", "commentary.md"}
 HEADER = "claim_id,sex,birth_year,amount\n"
 CLAIMS = {2012: [LEAVER, STAYER], 2013: [STAYER], 2014: [STAYER, "QX-33033"]}
 SETTINGS = f"""
@@ -34,6 +36,8 @@ annuities = "claims-{{year}}.csv"  # {LEAVER} is paid by hand
 mortality = "tariff"
 discount_rate = {{ value = 0.03, reason = "As settled in the case of {LEAVER}, in 2012" }}
 [watch]
+[project]
+commentary = "commentary.md"
 """
 
 
@@ -75,6 +79,7 @@ def watching():
 @pytest.fixture(scope="module")
 def original(watching, tmp_path_factory):
     project = Scratch(tmp_path_factory.mktemp("purge")).write("vastuu.toml", SETTINGS)
+    project.write("commentary.md", f"The largest claim was {LEAVER}.")
     for year, claims in CLAIMS.items():
         project.write(f"claims-{year}.csv", HEADER + "".join(f"{each},male,1950,{year}\n" for each in claims)).run(year)
     project.api.report(year=2012)
@@ -88,15 +93,20 @@ def years(original, tmp_path):
     return Scratch(shutil.copytree(original.folder, tmp_path / "project"))
 
 
+@cache
+def text_of(parquet):
+    return pl.read_parquet(parquet).write_csv().encode()
+
+
 def everything_in(path):
     """A file's bytes, and what it holds once it is unpacked."""
     yield (data := path.read_bytes())
     if data.startswith(b"PAR1"):
-        yield pl.read_parquet(data).write_csv().encode()
+        yield text_of(data)
     elif zipfile.is_zipfile(io.BytesIO(data)):
         with zipfile.ZipFile(path) as archive:
             yield from map(archive.read, archive.namelist())
-    elif path.suffix == ".duckdb":
+    elif data[8:12] == b"DUCK":
         with duckdb.connect(path, read_only=True) as connection:
             for (name,) in connection.sql("SHOW TABLES").fetchall():
                 yield str(connection.sql(f"FROM {name}").fetchall()).encode()
@@ -108,18 +118,16 @@ def holders(project, identifier):
     return {path.relative_to(project.folder).as_posix() for path in found}
 
 
-def test_nothing_that_vastuu_wrote_holds_an_id_of_the_purged_years_alone(years, original, vastuu):
+def test_nothing_that_vastuu_wrote_holds_an_id_of_the_purged_years_alone(years, original, vastuu, with_database):
     years.write("reports/2012.1/signed.pdf", "").write("record/inputs/.left-by-a-kill.partial", LEAVER)
     years.write(f"record/tables/{'0' * 64}.parquet", LEAVER)
+    totals = years.api.sql("FROM key_figures")
     assert {"vastuu.duckdb", "reports/2012.1/tables-2012.1.xlsx", "record/versions/2014.1.json"} < holders(
         years, LEAVER
     )
-    totals = years.api.sql("FROM key_figures")
     told = vastuu("purge", "--through", 2012, "--yes", "--project", years.folder).out
-    assert holders(years, LEAVER) == {"claims-2012.csv", "vastuu.toml"}
-    assert all(
-        str(years.folder / own) in told for own in ("claims-2012.csv", "vastuu.toml", "reports/2012.1/signed.pdf")
-    )
+    assert holders(years, LEAVER) == OWN_FILES
+    assert all(str(years.folder / own) in told for own in (*OWN_FILES, "reports/2012.1/signed.pdf"))
 
     assert years.api.verify(original.filed) == []
     assert years.api.sql("FROM key_figures").equals(totals)
@@ -166,7 +174,7 @@ def test_afterwards_each_command_says_what_is_gone_and_the_later_years_go_on(yea
     )
     assert not any(LEAVER.encode() in data for data in everything_in(tmp_path / "a.zip"))
     assert [years.run(year).new for year in CLAIMS] == [False] * 3
-    assert holders(years, LEAVER) == {"claims-2012.csv", "vastuu.toml"}
+    assert holders(years, LEAVER) == OWN_FILES
     stored = years.stored_bytes()
     years.api.purge(2012)
     assert years.stored_bytes() == stored
@@ -186,11 +194,22 @@ def test_a_file_that_a_later_version_shares_is_kept_until_that_is_purged_too(pro
     project.run(2013)
     assert project.api.purge(2012).shared_files == ["annuities.csv"]
     assert "different" not in project.api.reproduce("2013.1")["outcome"]
+    assert not project.run(2013).new
     project.api.purge(2013)
     assert project.api.sql("SELECT count(*), max(reserve) FROM annuity_reserves").row(0) == (0, None)
     assert [name for name, data in project.stored_bytes().items() if b"F40,female" in data] == []
     assert (project.run(2014).opened_from, project.api.verify()) == ("2013.1", [])
+    assert "its personal rows are staged now" in project.api.ingest(2013, direct=True).warnings[-1]
     assert "brings personal rows back" in project.edit("vastuu.toml", "0.03", "0.02").run(2013).warnings[-1]
+
+
+def test_it_tells_of_a_stale_year_that_could_not_be_run_again_and_refuses_a_damaged_record(years, vastuu):
+    years.edit("claims-2012.csv", ",2012", ",1000").api.approve(years.run(2012).version, by="The board")
+    assert "before the purge:\n  2013.1\n" in vastuu("purge", "--through", 2012, "--project", years.folder).out
+    stored = years.write("record/versions/2014.1.json", "rubbish").stored_bytes()
+    with pytest.raises(RecordError, match=r"cannot be told which files version 2014\.1 needs"):
+        years.api.purge(2012)
+    assert years.stored_bytes() == stored
 
 
 @posix
@@ -200,7 +219,7 @@ def test_a_purge_that_is_killed_at_any_change_leaves_no_damage_and_can_be_finish
     shutil.rmtree(years.folder / "reports")
     erasure = Erasure(Record(years.folder), 2012)
     described = purging.preview(Record(years.folder), 2012, report_paths)
-    monkeypatch.setattr("warehouse.database.refresh", lambda *_: None)
+    years.write("vastuu.duckdb", LEAVER)
     told, kills = set(), 0
     while True:
         project = Scratch(shutil.copytree(years.folder, tmp_path / "killed" / "project"))
@@ -223,8 +242,8 @@ def test_a_purge_that_is_killed_at_any_change_leaves_no_damage_and_can_be_finish
         with suppress(VastuuError):
             assert project.api.table("annuities", year=2012).height == 2
         purging.purge(Record(project.folder), 2012, report_paths, Access())
-        assert holders(project, LEAVER) == {"claims-2012.csv", "vastuu.toml"}, kills
-        assert vastuu("verify", "--project", project.folder)[::2] == (0, "")
+        assert holders(project, LEAVER) == OWN_FILES, kills
+        assert (project.api.verify(), list(purging.unfinished_purges(Record(project.folder)))) == ([], [])
         shutil.rmtree(project.folder)
         kills += 1
     assert (kills > 15, told) == (True, {True, False})

@@ -43,6 +43,10 @@ def test_an_ordinary_query_is_answered(claims, vastuu, query, rows):
     assert vastuu("sql", query, "--project", claims.folder).status == 0
 
 
+def test_a_query_of_the_staged_inputs_is_told_their_year(claims, vastuu):
+    assert "those of 2012" in vastuu("sql", "FROM staged.annuities", "--project", claims.folder).err
+
+
 def test_a_join_keeps_both_columns_of_a_name_and_dates_stay_dates(claims):
     joined = claims.api.sql(
         "SELECT *, date '2024-02-29' AS day FROM annuities a JOIN annuity_reserves r ON a.claim_id = r.claim_id"

@@ -43,7 +43,7 @@ def diff(
     for manifest in map(record.manifest, dict.fromkeys([first, second])):
         if opening := opening_of(record, manifest):
             (print if form == Format.TABLE else remark)(f"Version {manifest.version} opened from {opening}.")
-    remark_on(project, record.manifest(second))
+    remark_on(project, record.manifest(first), record.manifest(second))
 
 
 def _print_effects(effects: pl.DataFrame, record: Record, first: Manifest, second: Manifest) -> None:
@@ -93,8 +93,9 @@ def approve(
         "Only with it can `vastuu verify --filed HASH` tell that the whole record has not been rolled back or replaced."
     )
     remark_on(project, manifest)
-    if stale := opened.versions().filter("stale", "current", pl.col("year") > manifest.year)["version"].to_list():
-        remark(f"These versions opened from other figures, and are stale: {', '.join(stale)}. Run their years again.")
+    counts = pl.col("current") | pl.col("approved_by").is_not_null()
+    if stale := opened.versions().filter("stale", counts, pl.col("year") > manifest.year)["version"].to_list():
+        remark(f"These later versions are stale: {', '.join(stale)}. Run their years again and approve, oldest first.")
 
 
 @app.command(rich_help_panel=PANEL)

@@ -29,7 +29,7 @@ def ingest(
         day = known_at.date() if known_at else None
         result = Project(project).ingest(year, known_at=day, direct=direct, progress=progress)
     say = print if form == Format.TABLE else remark
-    against = f"against version {result.compared_with}" if result.compared_with else f"with no version of {year - 1}"
+    against = f"against version {result.compared_with}" if result.compared_with else f"not compared with {year - 1}"
     say(f"The inputs of {year}, {against}:")
     if result.made_up:
         say(MADE_UP)

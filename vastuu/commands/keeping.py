@@ -60,6 +60,7 @@ def _print_purge(purge: "Purge", done: bool) -> None:
     lists: dict[str, Sequence[object]] = {
         f"Reports {'deleted' if done else 'to be deleted'}, which `vastuu report` can write anew:": purge.reports,
         "These opened from the erased rows, and cannot be calculated again in full without them:": purge.carrying,
+        "Stale, and best run again and approved before the purge:": [] if done else purge.stale,
         "Kept in the record, since a later version was made from the same file:": purge.shared_files,
         "Your own files may hold the same data, and are left as they are:": purge.own_files,
     }

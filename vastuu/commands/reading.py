@@ -25,11 +25,11 @@ from warehouse.versions import standing
 PANEL = "Read results"
 
 
-def remark_on(folder: Path, manifest: Manifest) -> None:
-    """What anyone who reads a version's figures must be told."""
-    if manifest.made_up:
+def remark_on(folder: Path, *manifests: Manifest) -> None:
+    """What anyone who reads these versions' figures must be told."""
+    if any(manifest.made_up for manifest in manifests):
         remark(MADE_UP)
-    for text in standing(Record(folder), manifest):
+    for text in dict.fromkeys(text for manifest in manifests for text in standing(Record(folder), manifest)):
         remark(text)
 
 
@@ -73,6 +73,10 @@ def sql(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Run a read-only query over all versions."""
+    from warehouse.staging import Staging
+
     opened = Project(project)
     print_table(opened.sql(query), form)
+    if "staged" in query.lower() and (staged := Staging(Record(opened.folder)).latest()).steps:
+        remark(f"The staged inputs are those of {staged.year}.")
     remark_on_all(opened)

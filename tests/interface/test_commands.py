@@ -1,13 +1,10 @@
 import csv
 import io
 import json
-import re
-from pathlib import Path
 
 import polars as pl
 import pytest
-from reports import Page
-from scratch import CLAIMS, Scratch, made_up_hmd
+from scratch import CLAIMS, Scratch
 
 from vastuu.display import print_table
 from vastuu.examples.annuities import claims
@@ -70,25 +67,6 @@ def test_the_template_runs_once_it_is_filled_in_and_is_never_written_over(tmp_pa
     assert project.run(2024).version == "2024.1"
     assert vastuu("init", tmp_path).status == vastuu("demo", tmp_path).status == 1
     assert not project.run(2024).new
-
-
-def test_the_demo_is_labelled_as_made_up_wherever_it_shows(tmp_path, vastuu):
-    demo = vastuu("demo", tmp_path)
-    assert "Made-up data" in demo.out
-    assert len((demo.out + demo.err).splitlines()) <= 24
-    page = Page(Path(re.search("Report: (.*)", demo.out)[1]))
-    assert all("Made-up data" in page.sections[part] for part in ("head", "top"))
-    assert "Version 2023.1" in page.sections["why-they-moved"]
-    for words in (
-        ["show", "key_figures", "--year", 2024],
-        ["explain", "annuity_reserve", "--year", 2024],
-        ["sql", "SELECT 1"],
-    ):
-        answer = vastuu(*words, "--project", tmp_path)
-        assert "Made-up data" in answer.out + answer.err
-    assert all(text.startswith("Made-up Land") for text in made_up_hmd().values())
-    at_birth = Scratch(tmp_path).api.table("life_tables", year=2024).filter(year=2024, age=0)["ex"]
-    assert at_birth.is_between(77, 88).all()
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =A1", "\t1", "＝A1", "=\nA1"])

@@ -1,16 +1,19 @@
 """Every figure in the demo's report and workbook against the stored tables. Sums are made again here, in SQL."""
 
+import io
 import re
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
 
 import duckdb
 import fastexcel
 import numpy as np
 import polars as pl
 import pytest
-from reports import OPENING, page_of, published, workbook_of, xml_parts
-from scratch import Scratch
+from reports import OPENING, Page, published, xml_parts
+from scratch import Scratch, made_up_hmd
 
-from vastuu import Project
+from vastuu.cli import main
 
 NUMBER = re.compile(r"([+−]?[\d,]+(?:\.(\d+))?)( ?(?:%|pp|million|billion))?")
 SIZES = {"": 1, "%": 0.01, "pp": 0.01, "million": 1e6, "billion": 1e9}
@@ -48,16 +51,23 @@ DERIVED = {
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    project = Scratch(Project.demo(tmp_path_factory.mktemp("demo")).folder)
-    project.api.approve(project.run(2023).version, by="Made-up actuary")
-    project.run(2024)
-    project.page, project.table = page_of(project), published(project).table
+    """What `vastuu demo` leaves and says. It is slow, so all the tests of the whole demo are here."""
+    project, told = Scratch(tmp_path_factory.mktemp("demo")), io.StringIO()
+    with redirect_stdout(told), redirect_stderr(told), pytest.raises(SystemExit, match="0"):
+        main(["demo", str(project.folder), "--direct"])
+    project.told = told.getvalue()
+    project.page = Page(Path(re.search("Report: (.*)", project.told)[1]))
+    project.table = published(project, "2024.1").table
     project.now, project.before = (
         dict(project.api.table("key_figures", year=year)["figure", "value"].rows()) for year in (2024, 2023)
     )
-    with duckdb.connect(project.folder / "vastuu.duckdb", read_only=True) as connection:
-        project.sql = lambda query: pl.DataFrame(connection.sql(query))
-        yield project
+    return project
+
+
+@pytest.fixture
+def sql(demo):
+    with duckdb.connect(demo.folder / "vastuu.duckdb", read_only=True) as connection:
+        yield lambda query: pl.DataFrame(connection.sql(query))
 
 
 def shown(text):
@@ -86,6 +96,22 @@ def holds(table, rows):
     return values.size and all(has(row) for row in rows if row)
 
 
+def test_the_demo_is_labelled_as_made_up_wherever_it_shows(demo, vastuu):
+    assert "Made-up data" in demo.told
+    assert len(demo.told.splitlines()) <= 24
+    assert all("Made-up data" in demo.page.sections[part] for part in ("head", "top"))
+    assert "This commentary is made up" in demo.page.sections["opinion"]
+    for words in (
+        ["show", "key_figures", "--year", 2024],
+        ["explain", "annuity_reserve", "--year", 2024],
+        ["sql", "SELECT 1"],
+    ):
+        answer = vastuu(*words, "--project", demo.folder)
+        assert "Made-up data" in answer.out + answer.err
+    assert all(text.startswith("Made-up Land") for text in made_up_hmd().values())
+    assert demo.table("life_tables").filter(year=2024, age=0)["ex"].is_between(77, 88).all()
+
+
 def test_every_key_figure_is_this_years_and_last_years(demo):
     seen = set()
     for table in (table for table in demo.page.tables if table.kind == "key-figures"):
@@ -98,7 +124,7 @@ def test_every_key_figure_is_this_years_and_last_years(demo):
     assert seen == demo.now.keys()
 
 
-def test_every_table_of_the_appendices_has_the_stored_numbers(demo):
+def test_every_table_of_the_appendices_has_the_stored_numbers(demo, sql):
     parts = demo.table("step_tables").group_by("table_name").agg(pl.col("rows").sum())
     stored = [demo.table(name) for name in parts.filter(pl.col("rows") < 500)["table_name"]]
     listings = [table for table in demo.page.tables if table.caption and table.section not in OPENING]
@@ -106,7 +132,7 @@ def test_every_table_of_the_appendices_has_the_stored_numbers(demo):
     wrong = []
     for listing in listings:
         queries = [query for start, query in DERIVED.items() if listing.caption.startswith(start)]
-        tables = [demo.sql(query.format(now="version = '2024.1'")) for query in queries] or stored
+        tables = [sql(query.format(now="version = '2024.1'")) for query in queries] or stored
         if not any(holds(table, [numbers(row) for row in listing.rows]) for table in tables):
             wrong.append(listing.caption)
     assert wrong == []
@@ -155,7 +181,7 @@ def test_the_sensitivities_are_the_stored_ones_under_the_right_words(demo):
     assert rises["Death rates are 10% lower"] == shifts.filter(assumption="mortality", shift=-0.1)["change"][0]
 
 
-def test_the_assumptions_and_the_data_are_the_stored_ones(demo):
+def test_the_assumptions_and_the_data_are_the_stored_ones(demo, sql):
     assumed = [demo.api.table("assumptions", year=year) for year in (2024, 2023)]
     values = [table.select(pl.col("value").cast(pl.Float64, strict=False)) for table in assumed]
     for label, *cells, _ in demo.page.rows("assumptions"):
@@ -177,9 +203,7 @@ def test_the_assumptions_and_the_data_are_the_stored_ones(demo):
         SELECT sum(was), sum(now * joined::INT), -sum(was * gone::INT), sum(now - was), sum(now) FROM pairs"""
     lines = [("annuities", "claim_id", each, "true") for each in ("1.0", "amount")]
     lines += [("members", "member_id", each, "status NOT IN ('left', 'dead')") for each in ("1.0", "salary", "pension")]
-    sums = demo.sql(
-        " UNION ALL ".join(f"(SELECT {n} AS n, * FROM ({query.format(*line)}))" for n, line in enumerate(lines))
-    )
+    sums = sql(" UNION ALL ".join(f"(SELECT {n} AS n, * FROM ({query.format(*line)}))" for n, line in enumerate(lines)))
     assert [numbers(row) for row in demo.page.rows("data")] == [list(row[1:]) for row in sums.sort("n").rows()]
     actual, expected = demo.table("annuity_deaths").filter(measure="count")["actual", "expected"].row(0)
     assert f"{actual:.0f} died in the year, against {expected:.1f} expected" in demo.page.sections["data"]
@@ -195,7 +219,7 @@ def test_the_opening_pages_speak_plainly_and_the_appendices_end_in_the_lineage(d
 
 
 def test_the_workbook_opens_on_a_summary_whose_totals_are_formulas_that_tie(demo):
-    path = workbook_of(demo, all_tables=False)
+    path = demo.folder / "reports" / "2024.1" / "tables-2024.1.xlsx"
     book, summary = fastexcel.read_excel(path), xml_parts(path)["xl/worksheets/sheet1.xml"]
     assert book.sheet_names[0] == "Summary"
     assert len(book.sheet_names) <= 30

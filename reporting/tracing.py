@@ -19,6 +19,14 @@ class Lineage(NamedTuple):
     assumptions: list[Assumption]
 
 
+class Setting(NamedTuple):
+    """An assumption under its name in its section. It has a `former` value if it has changed since last year."""
+
+    name: str
+    assumption: Assumption
+    former: str | None
+
+
 def lineages(version: Published) -> Iterator[Lineage]:
     for step in version.manifest.steps:
         if step.figures:
@@ -30,13 +38,16 @@ def lineages(version: Published) -> Iterator[Lineage]:
             yield Lineage(step, steps, carried, files, list(assumptions.values()))
 
 
-def assumptions_by_section(version: Published) -> dict[str, list[tuple[str, Assumption, str | None]]]:
-    """Each with its name in the section, and its former value."""
-    sections: dict[str, list[tuple[str, Assumption, str | None]]] = {}
-    for each in version.assumptions:
+def assumptions_by_section(version: Published) -> dict[str, list[list[Setting]]]:
+    """In each section, those that have the same grounds are together, and the defaults are last."""
+    sections: dict[str, dict[object, list[Setting]]] = {}
+    for each in sorted(version.assumptions, key=lambda each: each.default):
         section, _, name = each.key.rpartition(".")
-        sections.setdefault(section, []).append((name, each, _former_value(version, each)))
-    return dict(sorted(sections.items(), key=lambda item: item[0].partition("[")[0]))
+        grounds = each.default, each.from_year, each.set_by, each.source, each.reason
+        sections.setdefault(section, {}).setdefault(grounds, []).append(
+            Setting(name, each, _former_value(version, each))
+        )
+    return {name: list(sections[name].values()) for name in sorted(sections, key=lambda name: name.partition("[")[0])}
 
 
 def _former_value(version: Published, assumption: Assumption) -> str | None:

@@ -81,9 +81,9 @@ TOPIC = Topic(
     ["plan"],
     blocks,
     {
-        "plan_liability": "Plan's liability",
-        "plan_contribution": "Contribution to the plan",
-        "plan_unfunded": "Unfunded liability",
+        "plan_liability": "Pension plan's liability for funding",
+        "plan_unfunded": "That liability less the plan's assets",
+        "plan_contribution": "Next year's contribution to the plan",
     },
     explained="plan_liability",
 )

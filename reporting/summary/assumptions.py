@@ -1,7 +1,7 @@
 """The principal assumptions beside last year's, with who set them."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from reporting.numbers import per_cent
 from reporting.published import Published
@@ -26,7 +26,7 @@ PRINCIPAL = {
     "plan.accounts.discount_rate": Named("Plan's discount rate in the accounts"),
     "plan.salary_growth": Named("Yearly rise of salaries in the plan"),
     "plan.indexation": Named("Yearly rise of the plan's pensions"),
-    "plan.retirement_age": Named("Plan's retirement age", "years"),
+    "plan.retirement_age": Named("Plan's normal retirement age", "years"),
     "plan.funding_method": Named("Plan's funding method", "text"),
     "fund.discount_rate": Named("Fund's discount rate"),
     "pooling.technical_rate": Named("Pool's technical rate of interest"),
@@ -60,9 +60,9 @@ class Principal(NamedTuple):
 def principal_assumptions(version: Published) -> list[Principal]:
     earlier = version.earlier
     settings = [
-        Principal(named.label, _value(version, key), _value(earlier, key), _grounds(version.in_force[key]))
-        for key, named in PRINCIPAL.items()
-        if key in version.in_force
+        Principal(_label(version, key), _value(version, key), _value(earlier, key), _grounds(assumption))
+        for key in PRINCIPAL
+        if (assumption := _assumed(version, key))
     ]
     return [*settings, *list(_mortality(version))[:MOST_BASES]]
 
@@ -75,9 +75,22 @@ def other_changes(version: Published) -> int:
     return sum(version.setting(key) != earlier.setting(key) for key in given - PRINCIPAL.keys())
 
 
+def _assumed(version: Published, key: str) -> Assumption | None:
+    """That a plan's pensions do not rise is an assumption too, though nothing is recorded of it."""
+    is_implied = key == "plan.indexation" and "plan_liability" in version.figures
+    return version.in_force.get(key, Assumption(key=key, value=0.0, default=True) if is_implied else None)
+
+
+def _label(version: Published, key: str) -> str:
+    model, _, name = key.partition(".")
+    of_groups = any(each.startswith(f"{model}.groups.") and each.endswith(f".{name}") for each in version.in_force)
+    return PRINCIPAL[key].label + ", unless a group has its own" * of_groups
+
+
 def _value(version: Published | None, key: str) -> str:
-    if not version or (value := version.setting(key)) is None:
+    if not (version and (assumption := _assumed(version, key))):
         return ""
+    value: Any = assumption.value
     if value == "yield_curve":
         return f"Yield curve, {version.year}"
     if isinstance(value, str):
@@ -102,7 +115,7 @@ def _mortality(version: Published) -> Iterator[Principal]:
             kind = MODELS.get(str(model.value), f"the {str(model.value).title()} model")
             replaced = next((old for user in users for old in (name, *before) if user in before.get(old, ())), name)
             yield Principal(
-                f"Mortality{whose}: “{cut_short(name, LETTERS_OF_A_NAME)}”, {kind}. Years left at 65, women / men",
+                f"Mortality{whose}: “{cut_short(name, LETTERS_OF_A_NAME)}”, {kind}. Life expectancy at 65, women / men",
                 _expectancies(version, name),
                 _expectancies(version.earlier, replaced),
                 _grounds(model),

@@ -16,6 +16,8 @@ SHIFTED = {
     "discount_rate": "The discount rate is",
     "salary_growth": "The yearly rise of salaries is",
     "indexation": "The yearly rise of pensions is",
+    "deferred_indexation": "The yearly rise of deferred pensions is",
+    "revaluation": "The yearly revaluation of career-average pensions is",
 }
 
 
@@ -79,7 +81,7 @@ def _of_accounts(version: Published, row: dict[str, Any]) -> Risk:
     name, shift = row["assumption"], row["shift"]
     if name == "mortality":
         return Risk(f"Death rates are {per_cent(abs(shift))} {_direction(shift)}", row["change"])
-    subject = SHIFTED.get(name, f"The assumed {name.replace('_', ' ')} is")
+    subject = SHIFTED.get(name, f"The assumed {cut_short(name.replace('_', ' '), 50)} is")
     return Risk(f"{subject} {_points(shift)}", row["change"])
 
 

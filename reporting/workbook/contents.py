@@ -18,8 +18,10 @@ ALWAYS = ("Summary", "key_figures", "assumptions", "warnings", "Provenance", "Co
 WORKING = (
     ("annuity_reserves", "annuity_movement", "annuity_cash_flows", "annuity_risks", "annuity_deaths"),
     ("plan_costs", "plan_member_values", "plan_member_costs", "plan_gains", "plan_cash_flows", "plan_membership"),
-    ("ias19_reconciliation", "ias19_members", "ias19_sensitivities", "ias19_assumptions", "ias19_breakdown"),
-    ("ias19_maturity", "ias19_next_year", "ias19_comparatives"),
+    (
+        *("ias19_reconciliation", "ias19_members", "ias19_sensitivities", "ias19_assumptions", "ias19_maturity"),
+        *("ias19_next_year", "ias19_breakdown", "ias19_comparatives"),
+    ),
     ("fund_liability", "fund_pensions", "fund_forecast", "fund_intervals"),
     ("asset_values", "asset_holdings", "asset_cash_flows"),
     ("pooling_coefficients", "pooling_tariff", "pooling_tariff_rates", "pooling_sensitivities"),
@@ -28,7 +30,7 @@ WORKING = (
     ("transition_intensities",),
 )
 # How far down its line a model starts: the liabilities have more to work from than the studies.
-HEAD_START = {"annuity_reserves": 2, "plan_costs": 2, "ias19_reconciliation": 2, "fund_liability": 1}
+HEAD_START = {"annuity_reserves": 2, "plan_costs": 3, "ias19_reconciliation": 2, "fund_liability": 1}
 RESULTS_OF_MORTALITY = ("projected_mortality", "life_tables", "mortality_fits", "backtest_scores")
 
 

@@ -70,7 +70,8 @@ def steps(settings: PlanSettings, run: Run) -> Iterator[Step]:
 
 def not_yet(first_year: int, year: int) -> Outcome:
     """Says that the plan has not begun."""
-    return Outcome({}, warnings=[f"The plan is not valued in {year}: its first year is {first_year}."])
+    remedy = "If it had begun by then, correct plan.first_year."
+    return Outcome({}, warnings=[f"The plan is not valued in {year}: its first year is {first_year}. {remedy}"])
 
 
 def _first_costs(run: Run, opening: Opening | None) -> Step:

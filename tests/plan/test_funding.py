@@ -184,7 +184,8 @@ def test_a_missing_year_is_run_or_replaced_by_opening_balances(project):
 
 def test_before_its_first_year_the_plan_is_not_valued(project):
     project.settings(Plan().toml(), "assets = 0\n[plan.accounts]\n[plan.projection]")
-    assert project.run(YEAR - 1).warnings == ["The plan is not valued in 2023: its first year is 2024."]
+    (warning,) = project.run(YEAR - 1).warnings
+    assert warning.startswith("The plan is not valued in 2023: its first year is 2024.")
 
 
 def test_last_years_assets_never_stand_in_silently(project):

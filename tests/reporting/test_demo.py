@@ -24,8 +24,22 @@ RESERVES = """
 COMPANIES = """
     SELECT sum(COLUMNS(* EXCLUDE (version, company))), sum(reserve) / sum(payroll)
     FROM equalisation_reserves WHERE {now} AND year = 2024 GROUP BY ROLLUP (company)"""
+TWO_YEARS = """
+    WITH years AS (
+        SELECT *, 1 AS now FROM ias19_reconciliation WHERE {now}
+        UNION ALL BY NAME SELECT *, 0 AS now FROM ias19_comparatives WHERE {now}),
+    amounts AS (UNPIVOT (SELECT *, -assets AS deducted FROM years)
+        ON obligation, assets, deducted, ceiling_effect, net_liability INTO NAME balance VALUE amount)
+    SELECT sum(amount * now), sum(amount * (1 - now)) FROM amounts GROUP BY balance, ROLLUP (recognised_in, item)"""
 # The listings that are not a stored table's rows or columns as they stand, by how their captions begin.
 DERIVED = {
+    **dict.fromkeys(["Amounts in the statement", "Cost recognised", "Remeasurements", "Changes in the"], TWO_YEARS),
+    "Plan assets by kind": "SELECT sum(market_value) FROM asset_holdings WHERE {now} GROUP BY ROLLUP (kind)",
+    "The obligation by": """
+        SELECT sum(count), sum(obligation), sum(next_service_cost)
+        FROM ias19_breakdown WHERE {now} GROUP BY "by", ROLLUP (name)""",
+    "Maturity": """
+        SELECT sum(expected_payment), sum(present_value) FROM ias19_maturity WHERE {now} GROUP BY ROLLUP (from_year)""",
     "The reserve by age": RESERVES.replace("{by}", "age // 10"),
     "The reserve by line": RESERVES.replace("{by}", "line"),
     "The movement in 2024": COMPANIES,
@@ -184,14 +198,14 @@ def test_the_sensitivities_are_the_stored_ones_under_the_right_words(demo):
 def test_the_assumptions_and_the_data_are_the_stored_ones(demo, sql):
     assumed = [demo.api.table("assumptions", year=year) for year in (2024, 2023)]
     values = [table.select(pl.col("value").cast(pl.Float64, strict=False)) for table in assumed]
-    for label, *cells, _ in demo.page.rows("assumptions"):
+    for label, *cells, grounds in demo.page.rows("assumptions"):
         for cell, table, figures in zip(cells, values, (demo.now, demo.before), strict=True):
             if " / " in cell:
                 basis = re.search("“(.*)”", label)[1]
                 assert numbers(cell.split(" / ")) == [
                     figures[f"mortality_{basis}_cohort_e65_{sex}"] for sex in ("female", "male")
                 ]
-            else:
+            elif "Not set" not in grounds or cell != "0%":
                 assert holds(table, [numbers([cell])])
 
     query = """

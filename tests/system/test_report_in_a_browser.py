@@ -95,7 +95,7 @@ def test_a_key_figure_leads_to_its_files_and_assumptions(page):
     assert "insurers" not in lineage.inner_text()
     lineage.locator("summary").click()
     lineage.get_by_text("annuities.discount_rate").click()
-    assert "Made-up board" in page.locator("tr:target").inner_text()
+    assert "Made-up board" in page.locator("tr:has(:target)").inner_text()
 
 
 def test_every_link_has_exactly_one_target(page):

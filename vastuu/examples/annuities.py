@@ -154,7 +154,11 @@ source = "Made-up minutes 10/2024"
 reason = "Rise in long-term yields"
 
 [annuities.expenses]
-per_claim = [{ from = 2000, value = 50 }, { from = 2023, value = 51 }, { from = 2024, value = 55 }]
+per_claim = [
+    { from = 2000, value = 50 },
+    { from = 2023, value = 51 },
+    { from = 2024, value = 55, set_by = "Made-up actuary", source = "Made-up study of costs" },
+]
 inflation = 0.02
 share = 0.005
 """,

@@ -62,7 +62,7 @@ years = 10
 set_by = "Made-up board"
 discount_rate = [
     {{ from = 2020, value = 0.036, source = "Made-up corporate bond yields" }},
-    {{ from = 2024, value = 0.034, source = "Made-up corporate bond yields" }},
+    {{ from = 2024, value = 0.034, set_by = "Made-up board", source = "Made-up corporate bond yields" }},
 ]
 fas87 = {{ expected_return = 0.05 }}
 ias19_1998 = {{ expected_return = 0.05 }}

@@ -120,6 +120,8 @@ class Closing:
         may_repeat = not (self.new_version or self.unchanged())
         if may_repeat and (repeated := repeated_version(self.catalogue, self.record, execution, draft)):
             self._repetition = draft
+            if repeated.erased:  # the run has staged the very rows that were purged
+                Staging(self.record).clear(self.access)
             return repeated, False
         received = [self.project_file, *(file for given in self.plan.files for file in given.files)]
         contents = {self.record.input_path(file.sha256): file.data for file in received}
@@ -146,7 +148,7 @@ class Closing:
     def remarks(self, manifest: Manifest) -> list[str]:
         """Warnings about the version's place in the record, which can change while the version does not."""
         remarks = [*doubts_of_opening(self.record, manifest, self.plan.run.carries), *standing(self.record, manifest)]
-        if not manifest.erased and any(each.erased for each in self.record.manifests(manifest.year)):
+        if not manifest.erased and self.record.is_purged(manifest.year):
             remarks.append(f"{manifest.year} had been purged, and this run brings personal rows back. Purge it again.")
         return [*remarks, *self.record.damaged_versions().values()]
 

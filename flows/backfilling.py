@@ -33,6 +33,11 @@ COLUMNS = {
     "steps_reused": pl.Int64,
     "warnings": pl.Int64,
 }
+STALE = "Stale, since an earlier year has been restated. Backfill from there, and renew any approvals, oldest first."
+NOT_THE_APPROVED = (
+    "Another version is approved, and the next year opens from that one. To restate, approve the new version and "
+    "backfill the later years again."
+)
 
 
 @dataclass(frozen=True)
@@ -195,9 +200,13 @@ class Backfill:
 
     def _left_behind(self) -> Iterator[tuple[int, str]]:
         """Years whose balances do not follow from the years before them."""
-        for row in versions_table(self.record).filter("current", pl.col("year") >= self.years[0]).iter_rows(named=True):
+        versions = versions_table(self.record)
+        approved = versions.drop_nulls("approved_by")["year"].to_list()
+        for row in versions.filter("current", pl.col("year") >= self.years[0]).iter_rows(named=True):
             year = row["year"]
+            if year in self.years and not row["approved_by"] and year in approved:
+                yield year, NOT_THE_APPROVED
             if row["stale"]:
-                yield year, "Stale, since a year that balances are carried from has been restated. Backfill from there."
+                yield year, STALE
             elif not row["carried_from"] and self.record.versions(year - 1) and self._planned(year).carries:
                 yield year, "No balances were carried from the year before, which now has a version. Run it again."

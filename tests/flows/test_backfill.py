@@ -167,6 +167,14 @@ def test_restating_a_year_makes_later_ones_stale_until_they_are_backfilled(proje
     assert project.api.versions().filter("stale", "current").is_empty()
 
 
+def test_the_next_year_opens_from_an_approved_version_and_not_from_the_backfills_which_says_so(project, savings):
+    savings({2010: 1}).api.backfill(2010, 2011)
+    project.api.approve("2010.1", by="The board")
+    (warning,) = savings({2010: 5}).api.backfill(2010, 2011).warnings
+    assert warning.startswith("2010: Another version is approved, and the next year opens from that one.")
+    assert balances(project, [2010, 2011]) == [5, 6]
+
+
 def test_a_later_year_that_started_without_balances_is_pointed_out(project, savings):
     savings({2010: 1}).run(2012)
     assert project.api.backfill(2010, 2011).warnings[0].startswith("2012: No balances were carried")

@@ -197,7 +197,7 @@ def test_a_file_that_a_later_version_shares_is_kept_until_that_is_purged_too(pro
     assert not project.run(2013).new
     project.api.purge(2013)
     assert project.api.sql("SELECT count(*), max(reserve) FROM annuity_reserves").row(0) == (0, None)
-    assert [name for name, data in project.stored_bytes().items() if b"F40,female" in data] == []
+    assert (project.run(2013).new, holders(project, "F40,female")) == (False, {"annuities.csv"})
     assert (project.run(2014).opened_from, project.api.verify()) == ("2013.1", [])
     assert "its personal rows are staged now" in project.api.ingest(2013, direct=True).warnings[-1]
     assert "brings personal rows back" in project.edit("vastuu.toml", "0.03", "0.02").run(2013).warnings[-1]

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from actuarial.arrays import SEXES, Floats, Ints
 from actuarial.plan.columns import renumbered
@@ -79,8 +80,8 @@ class Life:
         table = self._half_months if continuous else self._months
         (_, rows, width), ticks = table.shape, 2 * MONTHS if continuous else MONTHS
         tick, start = np.arange(years * ticks), nodes.months * (ticks // MONTHS)
-        places = np.clip(start[:, None] + tick, 0, width - 1)
-        places += (nodes.sex * rows * width)[:, None]
+        places = np.clip(np.arange(start.min(), start.max() + len(tick)), 0, width - 1)
+        places = sliding_window_view(places, len(tick))[start - start.min()] + (nodes.sex * rows * width)[:, None]
         if continuous or self.by_birth_year:
             places += (self._cohort(nodes.born) * width)[:, None]
         else:

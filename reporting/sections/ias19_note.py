@@ -115,7 +115,7 @@ def _balance_sheet(years: Years) -> Listing:
         year: {name: rows[column][-1] * (-1 if column == "assets" else 1) for column, (name, _) in BALANCES.items()}
         for year, rows in years.items()
     }
-    method = "The obligation is measured on 31 December by the projected unit credit method."
+    method = "The obligation is measured by the projected unit credit method. Sums may differ through rounding."
     return _side_by_side(
         "Amounts in the statement of financial position", lines, [name for name, _ in BALANCES.values()], method
     )

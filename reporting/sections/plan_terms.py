@@ -28,7 +28,7 @@ def described(version: Published) -> Iterator[Listing]:
 
 
 def _terms(row: dict[str, Any]) -> dict[str, str]:
-    salary = "each year's salary, revalued" if row.get("career_average") else "final salary"
+    salary = "that year's salary, revalued," if row.get("career_average") else "final salary"
     amount = f"{_share(row['amount'])} of {salary}" if row["on_salary"] else f"{row['amount']:,.2f}"
     each_year = " for each year of service" * row["by_service"]
     cap = f", earned in at most {row['max_service_years']:g} years" if row["max_service_years"] else ""

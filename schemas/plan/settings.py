@@ -55,7 +55,9 @@ class Opening(Section):
     year: Year
     """The valuation year that the balances are of."""
     unfunded: dict[MethodWithMemory, float] = Field(default_factory=dict)
-    """The unfunded liability on 31 December of that year, under each of the `methods` that has a memory."""
+    """The unfunded liability on 31 December of that year, under each of the `methods` that carries balances."""
+    only_if_not_run: bool = False
+    """Uses the balances only if the year before has no valuation of the plan. By default, they are always used."""
     years_left: Term | None = None
     """Term over which what is unfunded then is paid off. By default, `amortisation_years`."""
 

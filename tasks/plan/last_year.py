@@ -26,8 +26,9 @@ def follows_on(run: Run) -> bool:
     remembering = [method for method in get_args(MethodWithMemory) if method in plan.methods]
     if run.year == plan.first_year:
         return False
-    if plan.opening and plan.opening.year == run.year:
-        if lacking := [method for method in remembering if method not in plan.opening.unfunded]:
+    opening = plan.opening if plan.opening and plan.opening.year == run.year else None
+    if opening and not (opening.only_if_not_run and run.carried(PlanCosts) is not None):
+        if lacking := [method for method in remembering if method not in opening.unfunded]:
             remedy = "Give the balances, or leave those methods out of plan.methods."
             raise InputError(Problem(f"it lacks {', '.join(lacking)}.", remedy, setting="plan.opening.unfunded"))
         return False

@@ -15,7 +15,7 @@ PRICE, REPORTED = 150_000, 3e6
 def closed(tmp_path_factory):
     """A tenth of the members. In 2024 a pensioner is bought out."""
     project = Scratch(tmp_path_factory.mktemp("note"))
-    plan = EXAMPLE.demo.replace('"reference"', '"tariff"').replace("years = 10", "years = 1")
+    plan = EXAMPLE.demo.replace('"reference"', '"tariff"').replace("years = 5", "years = 1")
     plan = plan[: plan.index("discount_rate = [")] + 'discount_rate = "yield_curve"\nfas87.expected_return = 0.05\n'
     plan += f"ssap24 = {{}}\nopening = {{ year = 2022, obligation = {REPORTED} }}"
     money = finances(2024).with_columns(pl.exclude("year", "contribution_time") / 10)
@@ -97,4 +97,4 @@ def test_the_report_has_the_note_with_last_years_figures(closed):
     this, last = (items(closed.table(name)) for name in ("ias19_reconciliation", "ias19_comparatives"))
     assert f"Interest expense {this['interest']:,.0f} {last['interest']:,.0f}" in text
     assert f"At 1 January {this['opening']:,.0f} {REPORTED:,.0f}" in text
-    assert "Benefit (career_average) A pension for life of 0.6% of each year's salary" in text
+    assert "Benefit (Hired-since-2012) A pension for life of 0.6% of that year's salary" in text

@@ -14,6 +14,7 @@ TARGET_SHARE = 0.2
 LEAVING_RATE = 0.015
 VESTING_YEARS = 3
 CAREER_AVERAGE_FROM, CAREER_ACCRUAL, REVALUATION = 2012, 0.006, 0.02
+NEWER_GROUP = f"Hired-since-{CAREER_AVERAGE_FROM}"
 
 
 def members(year: int) -> pl.DataFrame:
@@ -60,7 +61,7 @@ def members(year: int) -> pl.DataFrame:
                 [active, owed], [np.round(target * (year - hired) / (retires - hired)), pension], np.nan
             ),
             "pension": np.where(owed, pension, np.nan),
-            "group": np.where(is_new, "career_average", ""),
+            "group": np.where(is_new, NEWER_GROUP, ""),
             "accrued_pension": np.where(active & is_new, np.round(accrued), np.nan),
             "spouse_sex": np.where(has_spouse, np.where(male, "female", "male"), ""),
             "spouse_birth_year": np.where(has_spouse, np.ceil(born - spouse_is_older), np.nan),

@@ -6,6 +6,7 @@ from vastuu.examples import Example
 from vastuu.examples.members import (
     CAREER_ACCRUAL,
     LEAVING_RATE,
+    NEWER_GROUP,
     RETIREMENT_AGE,
     REVALUATION,
     TARGET_SHARE,
@@ -50,13 +51,23 @@ spouses = {{ share = 0.5, married = 0.6, age_difference = 2 }}
 amortisation_years = 15
 amortisation = {{ gain_years = 5 }}
 
-[plan.groups.career_average]
+[plan.groups.{NEWER_GROUP}]
 accrual_rate = {CAREER_ACCRUAL}
 career_average = true
 revaluation = {REVALUATION}
 
+# Lets 2023 be run without 2022.
+[plan.opening]
+year = 2023
+only_if_not_run = true
+years_left = 14
+unfunded.individual_level_premium = -8_760_000
+unfunded.individual_level_premium_supplemental = 10_520_000
+unfunded.frozen_initial_liability = 13_580_000
+unfunded.attained_age_normal = 12_290_000
+
 [plan.projection]
-years = 10
+years = 5
 
 [plan.accounts]
 set_by = "Made-up board"

@@ -114,9 +114,9 @@ class Group(Section):
     in_advance: bool | None = None
     """Pays each instalment at the start of its period, and not at the end."""
     indexation: Rate | None = None
-    """Yearly rise of pensions in payment. By default, none."""
+    """Yearly rise of pensions in payment."""
     deferred_indexation: Rate | None = None
-    """Yearly rise of deferred benefits until they start. By default, none."""
+    """Yearly rise of deferred benefits until they start."""
     revaluation: Rate | None = None
     """Yearly rise of a career average while the member is in service. By default, none."""
     exits: Exits | None = None

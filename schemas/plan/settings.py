@@ -77,6 +77,12 @@ class PlanSettings(Group):
     """Year of the plan's first valuation. Each later year builds on the version of the year before."""
     retirement_age: int = Field(ge=1, le=100)
     """Age at which the benefit starts."""
+    lump_sum: bool = False
+    """Pays the benefit once, at retirement, in place of yearly for life."""
+    indexation: Rate = 0.0
+    """Yearly rise of pensions in payment."""
+    deferred_indexation: Rate = 0.0
+    """Yearly rise of deferred benefits until they start."""
     groups: dict[str, Group] = Field(default_factory=dict)
     """Other terms for some members, by the name in the register's column `group`."""
 

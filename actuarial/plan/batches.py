@@ -96,8 +96,17 @@ class Batch:
         if schedule and self.status >= Status.RETIRED:
             members = self.life_in_payment(self._lives).between_months(members)
             spouses = spouses and self._lives.spouses.between_months(spouses)
-        starts = Starts(members, spouses, self.t, self.first_year, continuous=schedule is None)
+        starts = Starts(members, spouses, self.t, self._may_start(), self.first_year, continuous=schedule is None)
         return Annuities(starts, self.t, schedule)
+
+    def _may_start(self) -> Flags:
+        """The steps at whose end a pension can start. One of no length only lets members retire."""
+        at_any_time = (
+            self.status >= Status.RETIRED or self.terms.death.pension_share or self.terms.disability.pension_share
+        )
+        has_length = np.diff(self.t, prepend=-np.inf) > 0
+        retiring = self.is_birthday & (self.status == Status.ACTIVE)
+        return np.asarray(retiring | (has_length & (bool(at_any_time) | (self.t >= self.years_to_normal_age))))
 
     def _lay_out_steps(self, last_age: int) -> None:
         """Steps end on each 31 December, and on each birthday on which members retire. r always has a column."""
@@ -125,13 +134,14 @@ def in_batches(census: Census, among: Flags | None = None) -> Iterator[tuple[Int
     """The rows of each batch, sorted by cell, and the cell of each."""
     own_age, own_spouse = ~np.isnan(census.retirement_age) & ~census.in_payment, ~np.isnan(census.spouse_age)
     kinds, kind = renumbered(((census.group * len(Status) + census.status) * 2 + own_age) * 2 + own_spouse)
+    others = [census.spouse_share, census.spouse_alive, census.spouse_sex, census.spouse_age, census.retirement_age]
+    others = [column for column in others if not (np.isnan(column).all() or (column == column[0]).all())]
     for each in range(len(kinds)):
         if not len(rows := np.flatnonzero(kind == each if among is None else (kind == each) & among)):
             continue
-        others = (census.spouse_share, census.spouse_alive, census.spouse_sex, census.spouse_age, census.retirement_age)
         keys = [key for column in others if np.ptp(key := np.nan_to_num(column[rows], nan=-1))]
         keys.append(census.age[rows] * 2 + census.sex[rows] * 1_000)
-        order = np.lexsort(keys)
+        order = np.lexsort(keys) if len(keys) > 1 else np.argsort(keys[0])
         is_new = np.any([np.diff(key[order], prepend=np.nan) != 0 for key in keys], axis=0)
         cell = is_new.cumsum()
         cuts = np.flatnonzero(np.diff((np.arange(len(rows)) + LOAD_OF_A_CELL * cell) // LARGEST_LOAD)) + 1

@@ -113,4 +113,7 @@ class Careers:
         return grown if attribution.until == np.inf else np.where(self.batch.t <= attribution.until, grown, 0.0)
 
     def _amounts(self, base: Base, attribution: Attribution) -> Floats:
-        return self.earnings.by_cell(base, attribution) * self._growth(base, attribution)
+        earnings = self.earnings
+        if attribution == Attribution(0) and self.batch.since is None and base != "service_to_come":
+            earnings = self.batch.kept("earned so far", lambda: self.earnings)  # which no assumption moves
+        return earnings.by_cell(base, attribution) * self._growth(base, attribution)

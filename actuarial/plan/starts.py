@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from actuarial.arrays import Floats, Ints
+from actuarial.arrays import Flags, Floats, Ints
 from actuarial.plan.columns import renumbered
 from actuarial.plan.lives import MONTHS, Nodes, People
 
@@ -20,12 +20,16 @@ _SPAN = MONTHS + 2 * _MARGIN + 1
 class Starts:
     """A point is a node, which is a member and perhaps a spouse, and the `month` in which its pension starts.
 
-    Months count from the start of `first_year`, which is 0 for the coming year.
+    Months count from the start of `first_year`, which is 0 for the coming year. Where no start is `possible`, the
+    interpolated value is 0.
     """
 
-    def __init__(self, members: People, spouses: People | None, t: Floats, first_year: int, continuous: bool) -> None:
+    def __init__(
+        self, members: People, spouses: People | None, t: Floats, possible: Flags, first_year: int, continuous: bool
+    ) -> None:
         self.shape, self.first_year, order = t.shape, first_year, 5 if continuous else 2
-        entry, month, weight = _nearest_months((t - first_year).ravel(), order)
+        some, month, weight = _nearest_months(t[possible] - first_year, order)
+        entry = np.flatnonzero(possible)[some]
         some, age, nearness = _nearest_months((members.age[:, None] + t).take(entry), order)
         entry, month, weight = entry[some], month[some], weight[some] * nearness
         offset = self._offsets(members, entry, age - month)

@@ -57,6 +57,13 @@ class Life:
     def times(self, multiplier: float) -> "Life":
         return replace(self, deaths=multiplied(self.deaths, multiplier))
 
+    def extended_by(self, other: "Life", year: int) -> "Life":
+        """With the other's rates where this has none, at the ages that are still to come at the end of the year."""
+        born = self.first_birth_year + np.arange(self.deaths.shape[1])
+        others = other.deaths[:, other._cohort(born)]
+        lacking = np.isnan(self.deaths) & ~np.isnan(others) & (born[:, None] + AGES >= year)
+        return replace(self, deaths=np.where(lacking, others, self.deaths)) if lacking.any() else self
+
     def cohorts(self, sex: Ints, born: Ints) -> Floats:
         """Probabilities of death from age 0, along a new last axis."""
         return np.asarray(np.nan_to_num(self.deaths[sex, self._cohort(born)]))

@@ -61,7 +61,8 @@ def movement(last: Valuation, now: Valuation, last_row: Ints, year: Dealings, ev
     def measure(valuation: Valuation) -> list[Floats]:
         return [valuation.obligation, valuation.obligation * earned, valuation.obligation * is_vested]
 
-    steps, rate = changes(last, without_events, rows, measure), last.basis.economy.discount_rate
+    ended = last.basis.terms.keys() - now.basis.terms.keys()
+    steps, rate = changes(last, without_events, rows, measure, ended), last.basis.economy.discount_rate
     opening, service_cost, (due, accumulation) = last.obligation.sum(), last.service_cost.sum(), last.coming_payments()
     beyond = last.beyond_the_single_rate(opening + service_cost)
     expected = (opening + service_cost) * (1 + rate) - due * accumulation + beyond

@@ -1,11 +1,12 @@
 """What is valued as it was given, but may not be what was meant."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from actuarial.arrays import Floats
+from actuarial.arrays import Floats, Ints
 from actuarial.plan.columns import ratio
 from actuarial.plan.valuation import Valuation
 from engine.step import Caution
@@ -43,6 +44,35 @@ def doubtful_values(now: Valued) -> Iterator[str]:
             f"members whose whole service will be under {SHORT_SERVICE} years: {some(ids.filter(short))}. If a full "
             f"benefit takes a full career, use {yearly} with max_service_years.",
             at_stake,
+        )
+
+
+def nothing_accrued(now: Valued) -> Iterator[str]:
+    census, basis = now.valuation.census, now.valuation.basis
+    if (zero := census.active & (census.accrued_pension == 0) & (census.membership > 1)).any():
+        by_formula = replace(census, accrued_pension=np.full(len(zero), np.nan)).among(zero)
+        if at_stake := Valuation(by_formula, basis).obligation.sum() - now.valuation.obligation.sum(where=zero):
+            yield Caution(
+                "These members have an accrued_pension of 0 after more than a year in the plan, so their past service "
+                f"earns no pension: {some(now.rows['member_id'].filter(zero))}. On today's salaries it would be worth "
+                f"{at_stake:,.0f}. Give the pension earned or, under final salary, empty the cell.",
+                at_stake,
+            )
+
+
+def changed_groups(last: Valued, now: Valued, last_row: Ints) -> Iterator[str]:
+    """Of active members, between two groups that are there in both years."""
+    census, groups = now.valuation.census, now.valuation.census.groups
+    place_now = np.array([groups.index(name) if name in groups else -1 for name in last.valuation.census.groups])
+    was = np.append(place_now[last.valuation.census.group], -1)[last_row]
+    if (moved := census.active & (was >= 0) & (was != census.group) & np.isin(census.group, place_now)).any():
+        before = Valuation(replace(census, group=was).among(moved), now.valuation.basis)
+        rise = now.valuation.obligation.sum(where=moved) - before.obligation.sum()
+        yield Caution(
+            f"These members are in another group than last year: {some(now.rows['member_id'].filter(moved))}. That "
+            f"changes their benefits for past service by about {rise:+,.0f}, which counts as experience. If the plan "
+            "was amended, put them in a group with a new name, and it counts as a past service cost.",
+            rise,
         )
 
 

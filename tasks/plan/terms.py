@@ -26,7 +26,7 @@ def terms_row(terms: Group) -> dict[str, Any]:
         "early_reduction": row.get("retirement_early_reduction"),
         "late_increase": row.get("retirement_late_increase"),
         "spouse_share": terms.spouses and terms.spouses.share,
-        "payments_a_year": terms.payments_a_year or (1 if terms.in_advance else None),
+        "payments_a_year": terms.payments_a_year or (None if terms.in_advance is None else 1),
     }
 
 

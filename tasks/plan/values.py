@@ -10,7 +10,7 @@ from actuarial.plan.obligations import duration
 from actuarial.plan.valuation import ALL_SERVICE, SO_FAR, Flows, Valuation, Value
 from engine.step import Figure, Outcome
 from schemas.plan.valuation import PlanCashFlows, PlanMemberValues
-from tasks.plan.cautions import doubtful_values, unused_groups, unused_targets
+from tasks.plan.cautions import doubtful_values, nothing_accrued, unused_groups, unused_targets
 from tasks.plan.census import Tables, valued
 
 
@@ -36,6 +36,7 @@ def benefit_values(has_fund: bool, **tables: Unpack[Tables]) -> Outcome:
         notes=list(_conventions(valuation)),
         warnings=[
             *doubtful_values(now),
+            *nothing_accrued(now),
             *unused_groups(now, tables["register"]),
             *([] if has_fund else unused_targets(now)),
         ],

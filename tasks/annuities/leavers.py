@@ -9,6 +9,7 @@ import polars as pl
 from actuarial.arrays import Ints, total
 from engine.step import Caution, Outcome
 from engine.wording import some
+from schemas.annuities.tables import born
 from schemas.problems import InputError
 from schemas.table import Rule
 from schemas.validation import broken_rules
@@ -44,13 +45,15 @@ class Listed:
         if problems := broken_rules(self.rows, [dead], "terminations"):
             raise InputError(problems)
 
-    def latest(self) -> pl.DataFrame:
-        """One row for each opening claim that has any."""
-        rows = self.rows.filter("opened").sort("date", maintain_order=True)
-        return rows.unique("claim_id", keep="last", maintain_order=True).select("claim_id", "date", "cause")
+    def deciding(self) -> pl.DataFrame:
+        """The row that ended each opening claim: its first, unless it came back from one of an earlier year."""
+        came_back = (_CAUSE == "other") & (_DATE.dt.year() < self.year)
+        rows = self.rows.filter("opened").sort(came_back, "date", maintain_order=True)
+        return rows.unique("claim_id", keep="first", maintain_order=True).select("claim_id", "date", "cause")
 
     def still_in_force(self) -> Iterator[str]:
-        if len(claims := self.rows.filter("in_force", _DATE.dt.year() == self.year)["claim_id"]):
+        doubtful = self.rows.filter("in_force", (_DATE.dt.year() == self.year) | (_CAUSE == "death"))
+        if len(claims := doubtful["claim_id"].unique(maintain_order=True)):
             yield (
                 f"These claims are in `terminations` and still in the register, where they are valued: {some(claims)}. "
                 "Take each out of one of the two."
@@ -87,7 +90,7 @@ def leavers(gone: pl.DataFrame, listed: Listed | None, year: int) -> pl.DataFram
     if listed is None:
         rows = gone.with_columns(date=pl.lit(None, pl.Date), cause=pl.lit(None, pl.String))
     else:
-        rows = gone.join(listed.latest(), on="claim_id", how="left", maintain_order="left")
+        rows = gone.join(listed.deciding(), on="claim_id", how="left", maintain_order="left")
     ended = pl.when(_DATE.is_null()).then(end <= year_end).otherwise(end < _DATE).fill_null(False)
     return rows.with_columns(
         date=_DATE.fill_null(year_end),
@@ -113,3 +116,16 @@ def doubts(left: pl.DataFrame, new: pl.DataFrame, listed: Listed | None) -> Iter
             yield Caution(text, total(unlisted["reserve"]))
         yield from listed.still_in_force()
         yield from listed.unknown()
+
+
+def taken_over(was: pl.DataFrame, now: pl.DataFrame) -> Iterator[str]:
+    """From last year's and this year's rows of the claims that have lost their spouse."""
+    is_spouse = (pl.col("spouse_sex") == now["sex"]) & (born("spouse_") == now["birth_year"])
+    is_claimant = (pl.col("sex") == now["sex"]) & (pl.col("birth_year") == now["birth_year"])
+    if (claims := was.filter(is_spouse & ~is_claimant)).height:
+        text = (
+            f"Last year's spouse seems to be the claimant of these claims now: {some(claims['claim_id'])}. The reserve "
+            "is right, but its movement has corrected data in place of the claimant's death. Give each survivor's "
+            "pension a claim_id of its own."
+        )
+        yield Caution(text, total(claims["reserve"]))

@@ -20,7 +20,7 @@ from schemas.annuities.movement import ITEMS, TOTAL, AnnuityDeaths, AnnuityMovem
 from schemas.annuities.tables import born
 from tasks.annuities.bases import bases_of
 from tasks.annuities.book import Assumptions, Book, unused_bases
-from tasks.annuities.leavers import Listed, doubts, leavers, places_among
+from tasks.annuities.leavers import Listed, doubts, leavers, places_among, taken_over
 from tasks.annuities.opening import Opening, opening_book
 from tasks.annuities.register import described, years_until
 
@@ -35,7 +35,7 @@ class TwoYears(Book, Opening):
 
 def annuity_movement(reserves: pl.DataFrame, terminations: pl.DataFrame | None, **given: Unpack[TwoYears]) -> Outcome:
     """Explains the change in the annuity reserve since last year, and compares the deaths with those expected."""
-    year, last = given["year"], opening_book(given, given["year"])
+    year, last = given["year"], opening_book(given, given)
     opening = described(last["register"], year - 1).with_columns(given["opening_reserves"]["reserve"])
     closing = described(given["register"], year).with_columns(reserves["reserve"])
     listed = None if terminations is None else Listed(terminations, opening, closing, year)
@@ -200,7 +200,9 @@ class _Analysis:
                 f"movement has the difference under conventions. Explain it, or run {self.year - 1} again."
             )
             yield Caution(text, self.restated)
-        if len(widowed := self._widowed()) > 1 and self.closing.select(born("spouse_").is_null().all()).item():
+        widowed = self._widowed()
+        yield from taken_over(self.opening[widowed], self.closing[self.at[np.searchsorted(self.kept, widowed)]])
+        if len(widowed) > 1 and self.closing.select(born("spouse_").is_null().all()).item():
             yield (
                 f"The register has no spouses, so the movement takes last year's {len(widowed):,} to have died. "
                 "If they have not, give the register its spouse columns."

@@ -43,7 +43,7 @@ def opening_arguments(run: Run) -> Opening | None:
     )
 
 
-def opening_book(opening: Opening, year: int) -> Book:
+def opening_book(opening: Opening, now: Book) -> Book:
     written: dict[str, Any] = {}
     for key, value in opening["opening_settings"].items():
         *sections, name = key.split(".")
@@ -54,9 +54,19 @@ def opening_book(opening: Opening, year: int) -> Book:
     settings = AnnuitySettings.model_validate(written["annuities"])
     return Book(
         register=opening["opening_register"],
-        mortality=opening["opening_mortality"],
+        mortality=_with_birth_years(opening["opening_mortality"], now["mortality"]),
         select=opening["opening_select"],
         curve=opening["opening_curve"] if settings.discount_rate == "yield_curve" else None,
         settings=settings,
-        year=year - 1,
+        year=now["year"] - 1,
     )
+
+
+def _with_birth_years(stored: pl.DataFrame, now: pl.DataFrame) -> pl.DataFrame:
+    """An older release did not store that a basis goes by year of birth. It did, if the same rates do so now."""
+    if "birth_year" in stored.columns or "birth_year" not in now.columns:
+        return stored
+    both = stored.join(now.drop_nulls("birth_year"), on=ProjectedMortality.key())
+    same = both.group_by("basis").agg(pl.col("qx").is_close(pl.col("qx_right")).all()).filter("qx")["basis"]
+    born = pl.col("year") - 1 - pl.col("age")
+    return stored.with_columns(birth_year=pl.when(pl.col("basis").is_in(same.implode())).then(born))

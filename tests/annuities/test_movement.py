@@ -5,10 +5,11 @@ import polars as pl
 import pytest
 from books import chances, random_book
 from scipy.stats import chi2
-from scratch import TARIFF
+from scratch import TARIFF, Scratch
 
 from actuarial.annuities.movement import FirstYear, after_deaths, chance_of_dying, indexed_once
 from actuarial.annuities.valuation import value
+from actuarial.survival import Mortality
 from tasks.annuities.leavers import places_among
 
 HEADER = "claim_id,line,sex,birth_date,amount,spouse_sex,spouse_birth_date,spouse_share,start_date,end_date,guaranteed_until,indexation\n"  # noqa: E501
@@ -154,6 +155,47 @@ def test_a_claim_cannot_be_both_dead_and_in_the_register(project):
     two_years(project, register, register, terminations="claim_id,date,cause\nA,2025-02-01,other\nB,2025-02-01,death\n")
     (problem,) = project.problems(2025)
     assert problem.startswith('terminations.csv, line 3, column "claim_id": the claimant of B died on 2025-02-01')
+
+
+def test_the_row_that_ended_a_claim_counts_and_an_old_death_is_not_valued_in_silence(project):
+    listed = """\
+        claim_id,date,cause
+        long dead,2023-12-20,death
+        filed later,2025-02-01,death
+        filed later,2025-03-01,other
+        commuted,2025-02-01,other
+        commuted,2025-10-01,death
+        came back,2020-01-01,other
+        came back,2025-10-01,death
+    """
+    stays = PLAIN + "stays,male,1950,1\n"
+    leave = "long dead,male,1950,1\nfiled later,male,1950,2\ncommuted,male,1950,4\ncame back,male,1950,8\n"
+    (warning,) = two_years(project, stays + leave, stays, terminations=listed).last.warnings
+    assert "still in the register, where they are valued: long dead." in warning
+    unit = project.table("annuity_reserves")["reserve"][0]
+    assert not project.run(2025).warnings
+    assert project.table("annuity_deaths")["actual"].to_list() == pytest.approx([3, 11 * unit])
+
+
+def test_a_corrected_calculation_is_not_shown_as_a_change_of_basis(project, monkeypatch):
+    register, to_frame = "claim_id,sex,birth_date,amount\nA,male,1960-01-01,1000\n", Mortality.to_frame
+    settings = TARIFF + "decade_shift = { 1960 = -3 }", REAL, "discount_rate = 0.03"
+    with monkeypatch.context() as older:  # which gave this claimant the shift of the decade before
+        older.setattr(Mortality, "to_frame", lambda rates: to_frame(replace(rates, by_birth_year=False)))
+        stored = two_years(project, register, register, *settings).figure("annuity_reserve")
+    (warning,) = project.run(2025).warnings
+    items = movement(project)
+    assert items["mortality_basis"] == 0
+    assert f"{items['conventions']:+,.2f} from its stored reserve" in warning
+    afresh = two_years(Scratch(project.folder / "afresh"), register, register, *settings)
+    assert items["conventions"] == pytest.approx(afresh.figure("annuity_reserve") - stored)
+
+
+def test_a_widow_under_her_husbands_id_is_named(project):
+    couple = "a,male,1950-01-01,100,female,1955-01-01,0.5,,,,\n"
+    closing = "widower,a,male,1950-01-01,100,,,,,,,\nwidow,a,female,1955-01-01,50,,,,,,,\n"
+    warnings = two_years(project, f"{HEADER}widow,{couple}widower,{couple}", HEADER + closing).run(2025).warnings
+    assert "the claimant of these claims now: widow." in warnings[0]
 
 
 def test_ids_that_change_form_are_named(project):

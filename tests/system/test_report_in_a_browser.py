@@ -63,7 +63,8 @@ def report(browser, tmp_path_factory):
     project = Scratch(Project.demo(tmp_path_factory.mktemp("demo")).folder)
     project.edit("vastuu.toml", "Demo on made-up data", AWKWARD)
     project.edit("inputs/made-up-insurers.csv", "Made-up Small", AWKWARD)
-    project.api.approve(project.run(2023).version, by="Made-up actuary")
+    for year in (2022, 2023):
+        project.api.approve(project.run(year).version, by="Made-up actuary")
     return Project(project.folder).run(2024, direct=True).reports[0].as_uri()
 
 

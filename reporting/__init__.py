@@ -64,9 +64,11 @@ def _sheets_as_written(path: Path) -> list[str] | None:
         with zipfile.ZipFile(path) as book:
             times = re.findall(r"<dcterms:(?:created|modified)[^>]*>([^<]*)", book.read("docProps/core.xml").decode())
             names = re.findall(r'<sheet name="([^"]*)"', book.read("xl/workbook.xml").decode())
+            # LibreOffice may keep the times. But no spreadsheet saves its texts inline, as they are written here.
+            is_inline = b't="inlineStr"' in book.read(f"xl/worksheets/sheet{len(names)}.xml")
     except (OSError, KeyError, ValueError, zipfile.BadZipFile):
         return None
-    return names if len(times) == 2 and times[0] == times[1] else None
+    return names if is_inline and len(times) == 2 and times[0] == times[1] else None
 
 
 def _failure(path: Path, version: Published, access: Access, sheets: Collection[str] = ()) -> str | None:

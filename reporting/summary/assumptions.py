@@ -1,7 +1,7 @@
 """The principal assumptions beside last year's, with who set them."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from reporting.numbers import per_cent
 from reporting.published import Published
@@ -62,7 +62,7 @@ def principal_assumptions(version: Published) -> list[Principal]:
     settings = [
         Principal(_label(version, key), _value(version, key), _value(earlier, key), _grounds(assumption))
         for key in PRINCIPAL
-        if (assumption := _assumed(version, key))
+        if (assumption := version.in_force.get(key))
     ]
     return [*settings, *list(_mortality(version))[:MOST_BASES]]
 
@@ -75,12 +75,6 @@ def other_changes(version: Published) -> int:
     return sum(version.setting(key) != earlier.setting(key) for key in given - PRINCIPAL.keys())
 
 
-def _assumed(version: Published, key: str) -> Assumption | None:
-    """That a plan's pensions do not rise is an assumption too, though nothing is recorded of it."""
-    is_implied = key == "plan.indexation" and "plan_liability" in version.figures
-    return version.in_force.get(key, Assumption(key=key, value=0.0, default=True) if is_implied else None)
-
-
 def _label(version: Published, key: str) -> str:
     model, _, name = key.partition(".")
     of_groups = any(each.startswith(f"{model}.groups.") and each.endswith(f".{name}") for each in version.in_force)
@@ -88,9 +82,8 @@ def _label(version: Published, key: str) -> str:
 
 
 def _value(version: Published | None, key: str) -> str:
-    if not (version and (assumption := _assumed(version, key))):
+    if not version or (value := version.setting(key)) is None:
         return ""
-    value: Any = assumption.value
     if value == "yield_curve":
         return f"Yield curve, {version.year}"
     if isinstance(value, str):

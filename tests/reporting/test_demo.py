@@ -198,14 +198,14 @@ def test_the_sensitivities_are_the_stored_ones_under_the_right_words(demo):
 def test_the_assumptions_and_the_data_are_the_stored_ones(demo, sql):
     assumed = [demo.api.table("assumptions", year=year) for year in (2024, 2023)]
     values = [table.select(pl.col("value").cast(pl.Float64, strict=False)) for table in assumed]
-    for label, *cells, grounds in demo.page.rows("assumptions"):
+    for label, *cells, _ in demo.page.rows("assumptions"):
         for cell, table, figures in zip(cells, values, (demo.now, demo.before), strict=True):
             if " / " in cell:
                 basis = re.search("“(.*)”", label)[1]
                 assert numbers(cell.split(" / ")) == [
                     figures[f"mortality_{basis}_cohort_e65_{sex}"] for sex in ("female", "male")
                 ]
-            elif "Not set" not in grounds or cell != "0%":
+            else:
                 assert holds(table, [numbers([cell])])
 
     query = """

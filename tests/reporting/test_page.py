@@ -1,13 +1,16 @@
 import re
+from types import SimpleNamespace
 
 import pytest
 from reports import AWKWARD, OPENING, Page, page_of, published
 from scratch import CLAIMS, TARIFF
 
 from reporting import page as report_page
+from reporting.citations import citation
 from reporting.numbers import in_brief, written
 from reporting.summary import summary_of
 from schemas.problems import Caution, RecordError
+from warehouse.manifest import StoredFile
 
 FUND = '[fund]\nmortality = "tariff"\nretirement_age = 65\n'
 MEMBER = "member_id,sex,birth_date,hire_date,target_pension\nP,male,1963-12-31,2008-12-31,9000"
@@ -179,3 +182,11 @@ def test_statistics_finland_is_credited_in_hmds_place(project, shared):
     sources = page_of(project).sections["sources"]
     assert "Mortality data Statistics Finland" in sources
     assert "Max Planck" not in sources
+
+
+def test_each_country_of_a_group_is_cited_once():
+    countries = [("hmd", "Made-up Land"), *[("hmd_group", name) for name in ("Sweden", "Sweden", "Norway")]]
+    files = [StoredFile(input=given, name="", sha256="", size=0, origin=name) for given, name in countries]
+    credit = citation(SimpleNamespace(files=files))
+    assert credit.startswith("The mortality statistics (Made-up Land, release unknown) are made up. HMD.")
+    assert credit.endswith("Data: Sweden, release unknown; Norway, release unknown.")

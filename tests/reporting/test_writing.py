@@ -84,13 +84,11 @@ def test_an_approval_leaves_no_report_on_disk_that_denies_it(project):
     assert not (project.folder / "reports" / "2012.2").exists()
 
 
-def test_an_approval_leaves_an_edited_workbook_alone_and_says_so(project, caplog):
+@pytest.mark.parametrize(("old", "new"), [(rb"\d{4}(?=[^<]*</dcterms:modified)", b"2099"), (b'"inlineStr"', b'"s"')])
+def test_an_approval_leaves_an_edited_workbook_alone_and_says_so(project, caplog, old, new):
     _, workbook = run(project.with_annuities()).reports
     with zipfile.ZipFile(workbook) as book:
-        parts = {name: book.read(name) for name in book.namelist()}
-    parts["docProps/core.xml"] = b"2099".join(
-        re.split(rb"\d{4}(?=[^<]*</dcterms:modified)", parts["docProps/core.xml"])
-    )
+        parts = {name: re.sub(old, new, book.read(name)) for name in book.namelist()}
     with zipfile.ZipFile(workbook, "w") as book:
         for name, data in parts.items():
             book.writestr(name, data)

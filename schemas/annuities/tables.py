@@ -63,6 +63,10 @@ class Annuities(InputTable):
         return super().missing_columns(present) + ([] if {*BIRTH, "age"} & {*present} else ["birth_year"])
 
     @classmethod
+    def may_be_empty(cls) -> bool:
+        return True  # in the year in which the last claim ends
+
+    @classmethod
     def superseded(cls, present: Sequence[str]) -> list[str]:
         return ["age"] if {*BIRTH} & {*present} else []
 

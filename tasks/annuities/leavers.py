@@ -10,7 +10,7 @@ from actuarial.arrays import Ints, total
 from engine.step import Caution, Outcome
 from engine.wording import some
 from schemas.annuities.tables import born
-from schemas.problems import InputError
+from schemas.problems import InputError, Problem
 from schemas.table import Rule
 from schemas.validation import broken_rules
 from tasks.identifiers import changed_ids, changed_ids_warning
@@ -18,8 +18,12 @@ from tasks.identifiers import changed_ids, changed_ids_warning
 _DATE, _CAUSE = pl.col("date"), pl.col("cause")
 
 
-def check_terminations(terminations: pl.DataFrame, register: pl.DataFrame, year: int) -> Outcome:
-    """Holds the terminations against the register, in a year that has no opening version."""
+def check_register(terminations: pl.DataFrame | None, register: pl.DataFrame, year: int) -> Outcome:
+    """Checks the register of a year that has no opening version, and holds any terminations against it."""
+    if register.is_empty():
+        raise InputError(Problem("there are no rows.", "Fill in the table.", "annuities"))
+    if terminations is None:
+        return Outcome({})
     listed = Listed(terminations, register.clear(), register, year)
     note = f"There is no version of {year - 1} with annuities, so there is no movement."
     return Outcome({}, notes=[note], warnings=list(listed.still_in_force()))
@@ -69,6 +73,8 @@ class Listed:
 
 def places_among(ids: pl.Series, others: pl.Series) -> Ints:
     """The row of each id among the others, or −1. Sorted hashes take a third of the memory of a join."""
+    if others.is_empty():
+        return np.full(len(ids), -1)
     hashes, known = ids.hash().to_numpy(), others.hash().to_numpy()
     order, known_order = hashes.argsort(), known.argsort()
     hashes, known = hashes[order], known[known_order]

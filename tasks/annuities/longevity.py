@@ -30,6 +30,7 @@ FAN_AGES = np.array([20, 40, 50, 60, 65, 70, 80, 90])
 FAN_PROBABILITIES = np.array([0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995])
 FAN_YEARS, FAN_SCENARIOS = 50, 20_000
 FEW_SCENARIOS = 2_000
+TABLES = (LongevityRisk, LongevityDistribution, AnnuityRisks)
 
 
 class Draws(NamedTuple):
@@ -49,14 +50,16 @@ def steps(settings: LongevitySettings, run: Run) -> Iterator[Step]:
     book, longevity = book_arguments(run), run.assumed(LongevitySettings)
     futures = futures_arguments(run, run.section(AnnuitySettings).mortality)
     draws = Draws(longevity.scenarios, longevity.seed, longevity.level_spread)
-    gives = [LongevityRisk, LongevityDistribution, AnnuityRisks]
-    yield Step("longevity", longevity_risk, gives=gives, draws=draws, **book, **futures)
+    yield Step("longevity", longevity_risk, gives=TABLES, draws=draws, **book, **futures)
     basis = basis_named(run, "annuities.mortality")
     yield Step("longevity.fan", mortality_fan, gives=[LongevityFan], basis=basis, year=run.year, draws=draws, **futures)
 
 
 def longevity_risk(draws: Draws, **given: Unpack[Simulated]) -> Outcome:
     """Values the annuities in many random futures of mortality."""
+    if given["register"].is_empty():
+        nothing = {table: pl.DataFrame(schema=table.types()) for table in TABLES}
+        return Outcome(nothing, notes=["There are no claims left to simulate."])
     portfolio, scenarios = portfolio_of(given), draws.scenarios
     portfolio = replace(portfolio, mortality=completed(portfolio.mortality))
     basis = given["mortality"].filter(basis=given["settings"].mortality)

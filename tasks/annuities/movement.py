@@ -194,6 +194,12 @@ class _Analysis:
         ledger.add("closing", ledger.now, reserves)
 
     def warnings(self) -> Iterator[str]:
+        if self.closing.is_empty() and (unlisted := self.left.filter("unlisted")).height:
+            text = (
+                f"The register has no rows, so the whole reserve is released. Check that the {unlisted.height:,} "
+                "claims which are not in `terminations` have really ended."
+            )
+            yield Caution(text, unlisted["reserve"].to_numpy().sum())
         if abs(self.restated) >= 0.005:
             text = (
                 f"This release of Vastuu values the opening book {self.restated:+,.2f} from its stored reserve. The "

@@ -9,7 +9,7 @@ from schemas.annuities.movement import AnnuityDeaths, AnnuityMovement, Terminati
 from schemas.annuities.settings import AnnuitySettings
 from schemas.annuities.tables import Annuities, AnnuityCashFlows, AnnuityReserves
 from tasks.annuities.book import book_arguments
-from tasks.annuities.leavers import check_terminations
+from tasks.annuities.leavers import check_register
 from tasks.annuities.movement import annuity_movement
 from tasks.annuities.opening import opening_arguments
 from tasks.annuities.other_bases import steps_on_other_bases
@@ -40,10 +40,10 @@ def steps(settings: AnnuitySettings, run: Run) -> Iterator[Step]:
             **book,
             **opening,
         )
-    elif terminations is not None:
+    else:
         yield Step(
-            "annuities.terminations",
-            check_terminations,
+            "annuities.register",
+            check_register,
             gives=[],
             terminations=terminations,
             register=book["register"],

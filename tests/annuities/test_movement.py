@@ -222,3 +222,13 @@ def test_claims_are_matched_by_their_ids_even_where_hashes_collide(monkeypatch):
     assert places_among(ids, others).tolist() == [2, 3, 0, -1]
     monkeypatch.setattr(pl.Series, "hash", lambda texts: texts.str.len_bytes() % 3)
     assert places_among(ids, others).tolist() == [2, 3, 0, -1]
+
+
+def test_the_year_in_which_the_last_claim_ends_releases_the_reserve_and_a_first_year_needs_claims(project):
+    risks = "discount_rate = 0.03\n[annuities.risks]\n[longevity]\nscenarios = 1000"
+    two_years(project, PLAIN + "A,male,1940,1000\n", PLAIN, TARIFF, REAL, risks).run(2025)
+    items = dict(project.table("annuity_movement")["item", "amount"].rows())
+    assert (project.figure("annuity_reserve"), items["closing"]) == (0, 0)
+    assert items["mortality"] == pytest.approx(-items["opening"] - items["interest"] - items["expected_payments"])
+    assert any("the whole reserve is released" in warning for warning in project.last.warnings)
+    assert project.problems(2020) == ["annuities.csv: there are no rows. Fill in the table."]

@@ -51,6 +51,7 @@ def test_only_the_steps_that_a_change_reaches_are_done_again(project):
         "mortality.tariff",
         "life_expectancies.tariff",
         "read.annuities",
+        "annuities.register",
     }
 
 

@@ -19,7 +19,7 @@ SEXES = ("female", "male")  # the order of every array's sex axis
 
 
 def sex_index(sex: pl.Series) -> Ints:
-    return (sex == SEXES[1]).to_numpy().astype(np.int64)
+    return (sex == SEXES[1]).cast(pl.Int64).to_numpy()
 
 
 def total(values: pl.Series) -> float:

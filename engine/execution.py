@@ -1,6 +1,7 @@
 """Doing the steps of a plan. Nothing is written: the results stay in memory until they are published."""
 
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -61,8 +62,11 @@ class Execution:
             rows = [figure._replace(value=float(figure.value)) for figure in outcome.figures]
             tables[KeyFigures] = pl.DataFrame(rows, schema=Figure._fields, orient="row")
         tables = {table: _conformed(table, frame) for table, frame in tables.items()}
-        if not isinstance(outcome, Validated):
-            _validate(step, tables)
+        with ThreadPoolExecutor(1) as pool:  # a large table is encoded and hashed while it is validated
+            kept = pool.map(lambda table: self.workspace.keep(table, tables[table], fingerprint), tables)
+            if not isinstance(outcome, Validated):
+                for table, frame in tables.items():
+                    _validate(step, table, frame, self._has_a_checked_key(table.key(), frame, reads))
         self.done[step.name] = self.workspace.finished[fingerprint] = StepRecord(
             name=step.name,
             description=step.description,
@@ -71,7 +75,7 @@ class Execution:
             files=[file.stored(given.input) for given in step.given(Files) for file in given.files],
             reads=[link for link in reads if link.step not in outcome.unread],
             assumptions=step.assumptions,
-            tables=[self.workspace.keep(table, frame, fingerprint) for table, frame in tables.items()],
+            tables=list(kept),
             figures=[figure.figure for figure in outcome.figures],
             notes=list(outcome.notes),
             warnings=list(outcome.warnings),
@@ -89,6 +93,12 @@ class Execution:
         """Those of the steps that are done."""
         has_any = any(step.figures for step in self.done.values())
         return self.table(KeyFigures.table_name()) if has_any else pl.DataFrame(schema=KeyFigures.types())
+
+    def _has_a_checked_key(self, key: list[str], frame: pl.DataFrame, reads: list[Link]) -> bool:
+        """Whether the key is, row for row, that of a table that the step read, as the reserves have the register's."""
+        read = {link.sha256 for link in reads if key}
+        parts = (part for step in self.done.values() for part in step.tables if part.sha256 in read and part.key == key)
+        return any(self.workspace.frame(part.sha256).select(key).equals(frame.select(key)) for part in parts)
 
     def _links(self, argument: object) -> list[Link]:
         if isinstance(argument, Carried):
@@ -124,9 +134,8 @@ def _conformed(table: type[Table], frame: pl.DataFrame) -> pl.DataFrame:
     return frame.select(pl.col(name).cast(dtype) for name, dtype in table.types().items() if name in frame.columns)
 
 
-def _validate(step: Step, tables: dict[type[Table], pl.DataFrame]) -> None:
+def _validate(step: Step, table: type[Table], frame: pl.DataFrame, is_key_checked: bool) -> None:
     remedy = f'Check the inputs and settings of the step "{step.name}"; if they are right, report a fault in Vastuu.'
-    for table, frame in tables.items():
-        rules = [*cell_rules(table, frame), *key_rules(table, frame)]
-        if problems := broken_rules(frame, rules, f"The result {table.table_name()}"):
-            raise InputError(replace(problem, remedy=remedy) for problem in problems)
+    rules = cell_rules(table, frame) + ([] if is_key_checked else key_rules(table, frame))
+    if problems := broken_rules(frame, rules, f"The result {table.table_name()}"):
+        raise InputError(replace(problem, remedy=remedy) for problem in problems)

@@ -34,9 +34,11 @@ class Workspace:
         return cls(record, {step.fingerprint: step for step in steps}, trial)
 
     def frame(self, digest: str) -> pl.DataFrame:
+        """In one piece, so that NumPy needs no copy of a column, and no sum depends on how the table was read."""
         if digest not in self.frames:
             held = self.parquet.get(digest)
             self.frames[digest] = pl.read_parquet(held) if held else self.record.read_part(digest)
+        self.frames[digest] = self.frames[digest].rechunk()
         return self.frames[digest]
 
     def reusable(self, fingerprint: str) -> StepRecord | None:

@@ -17,6 +17,7 @@ PARTIAL = ".partial"
 WORKING_FOLDER = ".vastuu"
 POSIX = os.name == "posix"
 PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)  # seconds
+BYTES_AT_ONCE = 1 << 17  # Linux caches a larger write in huge pages, which a virtual machine can be slow to supply
 _UNSUPPORTED = (errno.EPERM, errno.EINVAL, errno.ENOTSUP, errno.ENOSYS)
 
 
@@ -59,7 +60,8 @@ class Access:
 
     def write(self, path: Path, data: bytes, *, replace: bool = True, durable: bool = True) -> None:
         with self.writing(path, replace=replace, durable=durable) as file:
-            file.write(data)
+            for start in range(0, len(data), BYTES_AT_ONCE):
+                file.write(data[start : start + BYTES_AT_ONCE])
 
     @contextmanager
     def writing(self, path: Path, *, replace: bool = True, durable: bool = True) -> Iterator[BinaryIO]:

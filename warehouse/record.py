@@ -35,7 +35,7 @@ class PurgedError(RecordError):
 def to_parquet(frame: pl.DataFrame) -> bytes:
     """The same rows give the same bytes, however the frame was chunked."""
     buffer = io.BytesIO()
-    frame.rechunk().write_parquet(buffer, compression="snappy", statistics=False, row_group_size=ROWS_A_GROUP)
+    frame.write_parquet(buffer, compression="snappy", statistics=False, row_group_size=ROWS_A_GROUP)
     return buffer.getvalue()
 
 

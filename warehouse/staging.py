@@ -4,6 +4,7 @@ They are working files, and no part of the record. One that the record holds alr
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from warehouse.files import WORKING_FOLDER, Access, remove
 from warehouse.manifest import StepRecord, StoredTable
 from warehouse.record import Record
 from warehouse.sealing import seal, sha256, unseal
+
+COLUMNS_AT_ONCE = 2
 
 
 class Staged(BaseModel, frozen=True):
@@ -51,7 +54,7 @@ class Staging:
                 paths[digest] = self._path(digest)
                 access.write(paths[digest], contents[digest], durable=False)
             access.write(self._index, seal(staged), durable=False)
-            return {digest: select(connection, f"FROM {parquet(path)}") for digest, path in paths.items()}
+            return {table.sha256: _rows(connection, table, paths[table.sha256]) for table in staged.tables}
 
     def tidy(self, access: Access) -> None:
         """Lets go of the copies of those tables that have since been published."""
@@ -100,6 +103,18 @@ class Staging:
                 f"Could not write to {self.folder}: {error.strerror or error}. Earlier versions are untouched. "
                 "Check the free space and the permissions, and try again."
             ) from None
+
+
+def _rows(connection: Connection, table: StoredTable, path: Path) -> pl.DataFrame:
+    """DuckDB gives its rows in pieces. Joining them column by column spares holding a large table twice."""
+
+    def column(name: str) -> pl.Series:
+        with connection.cursor() as cursor:
+            return select(cursor, f'SELECT "{name}" FROM {parquet(path)}').to_series().rechunk()
+
+    connection.execute("SET GLOBAL arrow_output_version = '1.4'; SET GLOBAL produce_arrow_string_view = true")
+    with ThreadPoolExecutor(COLUMNS_AT_ONCE) as pool:
+        return pl.DataFrame(list(pool.map(column, (each.name for each in table.columns))))
 
 
 def _if_intact(path: Path, digest: str) -> bytes | None:

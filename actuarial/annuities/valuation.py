@@ -96,6 +96,11 @@ def expected_payments(portfolio: Portfolio) -> Payments:
     return _value(portfolio, with_factors=False, with_payments=True).payments
 
 
+def total_reserve(portfolio: Portfolio) -> float:
+    """Σ E(t) D(t), which spares giving each claim its own reserve."""
+    return float((expected_payments(portfolio).total * portfolio.discount_factors).sum())
+
+
 def _value(portfolio: Portfolio, with_factors: bool, with_payments: bool) -> Valuation:
     def of_block(block: Block) -> tuple[Floats | None, Floats | None]:
         which, year = np.divmod(np.flatnonzero(broken_years(block)), block.years)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from actuarial.annuities.valuation import Valuation, expected_payments
+from actuarial.annuities.valuation import Valuation, total_reserve
 from actuarial.survival import OLDEST_AGE
 from engine.step import Caution
 from engine.wording import some
@@ -66,7 +66,7 @@ def _selected_in_vain(book: Book) -> Iterator[str]:
 def _beyond_the_last_age(valuation: Valuation) -> Iterator[str]:
     portfolio, reserve = valuation.factors.portfolio, valuation.reserves.sum()
     for_life = replace(portfolio, terms=portfolio.terms._replace(last_age=OLDEST_AGE))
-    left_out = (expected_payments(for_life).total * for_life.discount_factors).sum() - reserve
+    left_out = total_reserve(for_life) - reserve
     if left_out > BEYOND_THE_LAST_AGE * reserve > 0:
         text = (
             f"annuities.last_age is at its default, so nothing is reserved after the year lived at "

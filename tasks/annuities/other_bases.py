@@ -6,7 +6,7 @@ from typing import Unpack
 
 import polars as pl
 
-from actuarial.annuities.valuation import annuity_factors
+from actuarial.annuities.valuation import annuity_factors, total_reserve
 from actuarial.survival import Mortality
 from engine.run import Run
 from engine.step import Outcome, Step
@@ -71,7 +71,7 @@ def _resting_on(name: str, makeup: Makeup, book: Book) -> tuple[Reserve | None, 
         kept = book["mortality"].filter(~pl.col("basis").is_in(affected))
         restated = {each: makeup.restated(each, stored, {name: rates}) for each in affected}
         rows = (its.to_frame().with_columns(basis=pl.lit(each)) for each, its in restated.items())
-        return _reserve({**book, "mortality": pl.concat([kept, *rows], how="diagonal")})
+        return total_reserve(portfolio_of({**book, "mortality": pl.concat([kept, *rows], how="diagonal")}))
 
     studied = any(isinstance(makeup.bases[each], ExperienceBasis) for each in parts)
     words = "the annuity reserve" + ", if the experience study's multipliers stay as they are," * studied

@@ -67,8 +67,7 @@ class Columns:
         return list(dict.fromkeys([*of_cells, *self._units_in_titles(), *of_values]))
 
     def read(self, name: str) -> Reading:
-        reading = with_spreadsheet_errors(self._by_type(name), self.cells, name)
-        return reading._replace(values=reading.values.rechunk())
+        return with_spreadsheet_errors(self._by_type(name), self.cells, name)
 
     def second_currency(self) -> Iterator[Problem]:
         """The first amount, or header, that is in another currency than those before it."""

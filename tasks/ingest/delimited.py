@@ -87,8 +87,7 @@ class _Body:
         limits.hold_shape(lines, width, self.file)
         if not len(self.quotes) and _count(self.data, self.separator) == lines * (width - 1):
             try:
-                text = self._parsed(self.data, width)
-                return text.with_columns((self.first_line + 1 + pl.int_range(pl.len())).alias(LINE))
+                return self._parsed(self.data, width)
             except pl.exceptions.PolarsError:
                 pass  # a long row makes up for a short one
         rows = self._rows().slice(1)
@@ -96,16 +95,21 @@ class _Body:
         body = memoryview(self.data)[self.data.index(b"\n") + 1 :]
         text = self._parsed(
             self.data if widest == width else b"".join([_empty_row(self.separator, widest), body]), widest
-        )
+        ).drop(LINE)
         rows = rows.with_columns(text.select(filled=pl.any_horizontal(pl.all().is_not_null())))
         is_spare_empty = all(text[name].is_null().all() for name in text.columns[width:])
         self._check_widths(rows.filter("filled"), header, is_spare_empty)
         return text.select(text.columns[:width]).with_columns(rows[LINE])
 
     def _parsed(self, data: bytes, width: int) -> pl.DataFrame:
+        """With each row's line, if no row has several.
+
+        polars reads in pieces, and would copy every column to match one that was numbered afterwards, in one piece.
+        """
         schema = {str(position): pl.String() for position in range(width)}
-        text = pl.read_csv(data, has_header=False, separator=self.separator, schema=schema).slice(1)
-        return text if self.is_plain else text.select(trimmed(pl.col(name)).alias(name) for name in schema)
+        text = pl.read_csv(data, has_header=False, separator=self.separator, schema=schema, row_index_name=LINE)
+        cells = (pl.col(name) if self.is_plain else trimmed(pl.col(name)).alias(name) for name in schema)
+        return text.slice(1).select(*cells, pl.col(LINE).cast(pl.Int64) + self.first_line)
 
     @cached_property
     def is_plain(self) -> bool:

@@ -42,7 +42,7 @@ def find_decimal_mark(cells: Cells, names: Sequence[str], given: str | None, rem
     text = pl.col("text")
     for rows in (_ROWS_TRIED_FIRST, cells.text.height):
         for name in names:
-            first = cells.text.select(LINE, text=name).head(rows)
+            first = cells.text.head(rows).select(LINE, text=name)
             typed = first.filter(~cells.stored_as_number[name].head(rows)) if name in cells.stored_as_number else first
             marked = typed.filter(text.str.contains_any(list(MARKS)))
             if marked.is_empty():

@@ -89,11 +89,10 @@ def measured(
     repeats: int = 3,
 ) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        large, small, fresh = (
-            write_project(Path(scratch, name), project, inputs(size))
-            for name, size in (("large", MEMBERS), ("small", MEMBERS // 10), ("whole", MEMBERS))
+        large, small = (
+            write_project(Path(scratch, str(size)), project, inputs(size)) for size in (MEMBERS, MEMBERS // 10)
         )
-        closing = seconds(lambda: close_in_a_new_process(fresh), repeats=1)
+        closing = seconds(lambda: close_in_a_new_process(large), repeats=1)
         reading = seconds(lambda: pl.read_csv(large / "members.csv"))
         valuing, a_tenth = valuing_time(large, repeats), valuing_time(small, repeats)
     print(f"reading {reading:.3f} s, valuing {valuing:.2f} s, the whole closing with Python's start {closing:.1f} s")

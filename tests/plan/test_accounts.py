@@ -36,16 +36,11 @@ def obligation(plan, people, **limits):
     return sum(plan.value(each, **{"service_to": 0, **limits}) for each in people)
 
 
-def test_the_illustration_of_ias_19(project):
+def test_the_illustration_of_ias_19():
     """A lump sum of 1% of final salary for each year; 10,000 growing by 7%; 10% interest; five years; no deaths."""
     plan = Plan(r=45, formula="accrual_rate", amount=0.01, lump_sum=True, i=0.1, g=0.07, a=1e-15)
-    service_costs, closing = [], []
-    for k in range(6):
-        run(project, plan, [Person(40 + k, k, 10_000 * 1.07**k, name="A")], YEAR + k, (0.0, 0.0, 0.0))
-        items = note(project, "obligation")
-        if k:
-            service_costs.append(items["current_service_cost"])
-            closing.append(items["closing"])
+    years = plan.valuation([Person(40 + k, k, 10_000 * 1.07**k) for k in range(6)])
+    service_costs, closing = years.service_cost[:5] * 1.1, years.obligation[1:]
     assert service_costs == pytest.approx([89, 98, 108, 119, 131], abs=1)
     assert closing == pytest.approx([89, 196, 324, 476, 655], abs=1)
 

@@ -64,6 +64,10 @@ class Batch:
             self._kept[key] = make()
         return cast(T, self._kept[key])
 
+    def close(self) -> None:
+        """What is kept refers back to the batch, and would hold its memory until the garbage collector came."""
+        self._kept.clear()
+
     def by_cell(self, by_member: Floats) -> Floats:
         """The sums of each cell's rows."""
         if by_member.size < LARGEST_LOAD:

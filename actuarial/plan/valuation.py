@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeVar
@@ -169,7 +170,8 @@ class Valuation:
         """In a fixed order, so that the number of threads changes no sum."""
 
         def of_one(members: tuple[Ints, Ints]) -> T:
-            return work(Batch(self.census, self.basis, *members, self.since))
+            with closing(Batch(self.census, self.basis, *members, self.since)) as batch:
+                return work(batch)
 
         if len(self.working) < LARGEST_LOAD:
             return list(map(of_one, self._batches))

@@ -7,7 +7,7 @@ demo: setup
 	$(BIN)/vastuu demo demo
 
 test: setup
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadfile
 
 test-system: setup
 	$(BIN)/pytest -q -n 2 -m system

@@ -104,6 +104,10 @@ class Members(InputTable):
         yield from (rule for rule in (*_spouse_rules(year), *_term_rules()) if rule.column in present)
 
     @classmethod
+    def may_be_empty(cls) -> bool:
+        return True  # in the year in which a plan's last member goes; `valued` refuses it otherwise
+
+    @classmethod
     def filled(cls, register: pl.DataFrame) -> pl.DataFrame:
         """Every row, with every column, and with the defaults of `status`, `count` and `entry_date`."""
         return cls.complete(register).with_columns(
@@ -111,8 +115,10 @@ class Members(InputTable):
         )
 
     @classmethod
-    def valued(cls, register: pl.DataFrame, *needs: Need) -> pl.DataFrame:
+    def valued(cls, register: pl.DataFrame, *needs: Need, may_be_empty: bool = False) -> pl.DataFrame:
         """The filled rows of those who have not left or died. Refuses where they lack what a model needs."""
+        if register.is_empty() and not may_be_empty:
+            raise InputError(Problem("there are no rows.", "Fill in the table.", cls.table_name()))
         rows = cls.filled(register).filter(pl.col("status").is_in(STATUSES))
         if problems := [problem for need in needs for problem in cls._unmet(need, rows, register.columns)]:
             raise InputError(problems)

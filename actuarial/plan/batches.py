@@ -21,7 +21,7 @@ from actuarial.plan.lives import AGES, Life, People
 from actuarial.plan.starts import Starts
 
 T = TypeVar("T")
-LARGEST_LOAD = 20_000  # of a batch, in members
+LARGEST_LOAD = 12_000  # of a batch, in members
 LOAD_OF_A_CELL = 12
 
 

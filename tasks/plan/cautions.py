@@ -114,6 +114,16 @@ def renamed_members(last: Valued, register: pl.DataFrame) -> Iterator[str]:
         yield Caution(changed_ids_warning(pairs, "member_id", consequence), at_stake)
 
 
+def emptied_register(last: Valued, register: pl.DataFrame) -> Iterator[str]:
+    if register.is_empty() and not last.rows.is_empty():
+        at_stake = last.valuation.obligation.sum()
+        yield Caution(
+            f"The register of members has no rows, so benefits worth {at_stake:,.0f} a year ago are released. If the "
+            "export failed, replace the file. If all have gone, list them with the status left or dead.",
+            at_stake,
+        )
+
+
 def unpaid_contributions(last: Valued, year_end: pl.DataFrame) -> Iterator[str]:
     if year_end["member_contributions"].item() is None and (expected := last.valuation.member_contributions):
         yield Caution(

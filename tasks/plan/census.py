@@ -92,6 +92,7 @@ def valued(tables: Tables, with_salary: bool = False, last_basis: Basis | None =
             "a career average",
             ACTIVE & _in([name for name, each in basis.terms.items() if each.career_average]),
         ),
+        may_be_empty=True,
     )
     if problems := broken_rules(rows, _rules(basis, register.columns), Members.table_name()):
         raise InputError(problems)

@@ -25,7 +25,13 @@ from engine.step import Figure, Outcome
 from schemas.plan.funding import PlanGains, PlanLiabilities, PlanMemberCosts
 from schemas.plan.settings import MethodWithMemory
 from tasks.plan.asset_value import changed_asset_value, value_of_assets
-from tasks.plan.cautions import changed_groups, hired_before_the_table, renamed_members, unpaid_contributions
+from tasks.plan.cautions import (
+    changed_groups,
+    emptied_register,
+    hired_before_the_table,
+    renamed_members,
+    unpaid_contributions,
+)
 from tasks.plan.census import BothYears, Tables, Valued, valued, valued_twice
 
 
@@ -101,6 +107,7 @@ def later_costs(
         )
     warnings += changed_asset_value(choices.asset_value, PlanLiabilities.complete(last_liabilities)["asset_value"][0])
     warnings += [
+        *emptied_register(last, tables["register"]),
         *renamed_members(last, tables["register"]),
         *changed_groups(last, now, last_row),
         *unpaid_contributions(last, year_end),

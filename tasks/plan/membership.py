@@ -16,12 +16,13 @@ _BY_NEW_STATUS = {"active": "rehired", "deferred": "deferred", "retired": "retir
 
 def membership(register: pl.DataFrame, last_register: pl.DataFrame | None = None) -> Outcome:
     """Counts the members, and who joined, left, retired or died since last year."""
-    now, status, count = Members.valued(register).with_columns(_AS_COUNTED), pl.col("status"), pl.col("count")
+    status, count = pl.col("status"), pl.col("count")
+    now = Members.valued(register, may_be_empty=last_register is not None).with_columns(_AS_COUNTED)
     entries, warnings = {"closing": now.select(status, count)}, []
     if last_register is None and now.is_empty():
         raise InputError(Problem("every member has left or died.", "Give those who remain.", Members.table_name()))
     if last_register is not None:
-        last = Members.valued(last_register).with_columns(_AS_COUNTED)
+        last = Members.valued(last_register, may_be_empty=True).with_columns(_AS_COUNTED)
         both = last.join(
             Members.filled(register).with_columns(_AS_COUNTED),
             on="member_id",

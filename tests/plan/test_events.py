@@ -104,6 +104,20 @@ def test_the_last_member_may_go_and_another_come(project):
     assert note(project)["current_service_cost"] == pytest.approx(accrued(plan, newcomer))
 
 
+def test_a_register_without_rows_is_valued_only_in_a_later_year(project):
+    plan, people = Plan(), register(STAFF[-1:], YEAR)
+
+    def given(members, year):
+        money = finances((year, 0.0, 0.0, 0.0))
+        return project.settings(plan.toml(), SHORT, "[plan.accounts]", members=members, plan_finances=money)
+
+    assert "there are no rows" in given(people.clear(), YEAR).problems(YEAR)[0]
+    given(people, YEAR).run(YEAR)
+    warnings = "".join(given(people.clear(), YEAR + 1).run(YEAR + 1).warnings)
+    assert f"has no rows, so benefits worth {plan.value(STAFF[-1]):,.0f} a year ago are released" in warnings
+    assert note(project)["closing"] == 0
+
+
 def test_identifiers_that_changed_are_paired_by_form_and_by_dates():
     last = pl.DataFrame(
         {"id": ["00412", "ab-07", "100", "X", "kept", "twin 1", "twin 2"], "born": [1, 2, 3, 4, 5, 6, 6]}

@@ -13,10 +13,11 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from actuarial.arrays import Flags, Floats, Ints
-from actuarial.plan.annuities import Annuities
-from actuarial.plan.basis import Basis, Lives
+from actuarial.plan.annuities import Annuities, While
+from actuarial.plan.basis import Basis, Discount, Lives
 from actuarial.plan.census import Census, Status, rounded
 from actuarial.plan.columns import renumbered
+from actuarial.plan.commutation import Commutation
 from actuarial.plan.lives import AGES, Life, People
 from actuarial.plan.starts import Starts
 
@@ -94,8 +95,16 @@ class Batch:
             return None
         return People(cells.year, 1 - cells.sex, cells.age + self.rates.age_difference * (1 - 2 * cells.sex))
 
+    def annuities(self, during: While, discount: Discount) -> Annuities | Commutation:
+        has_closed_form = during.member and not (self.spouses or self.terms.schedule or discount.spot_rates)
+        return self._commutation if has_closed_form else self._annuities
+
     @cached_property
-    def annuities(self) -> Annuities:
+    def _commutation(self) -> Commutation:
+        return Commutation(self.people, self.t, self._may_start())
+
+    @cached_property
+    def _annuities(self) -> Annuities:
         members, spouses, schedule = self.people, self.spouses, self.terms.schedule
         if schedule and self.status >= Status.RETIRED:
             members = self.life_in_payment(self._lives).between_months(members)

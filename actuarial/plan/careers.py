@@ -49,9 +49,10 @@ class Careers:
                 starting[during] += amounts
         by_year, indexation = np.zeros((2, YEARS)), self.pensions.rises.indexation
         for during, amounts in starting.items():
-            by_year[0] += self.batch.annuities.payments(during, amounts, Discount(), indexation)
+            annuities = self.batch.annuities(during, self.economy.discount)
+            by_year[0] += annuities.payments(during, amounts, Discount(), indexation)
             today = amounts * self.pensions.discount
-            by_year[1] += self.batch.annuities.payments(during, today, self.economy.discount, indexation)
+            by_year[1] += annuities.payments(during, today, self.economy.discount, indexation)
         return by_year
 
     def salaries(self, on_salary: bool, discounted: bool = True, until: float = np.inf) -> Floats:

@@ -12,6 +12,9 @@ from actuarial.plan.careers import Careers
 from actuarial.plan.census import Census, carried_over
 from actuarial.plan.valuation import Valuation
 
+# Last year's table may come from another processor. What its last bits do to a liability is no change of assumptions.
+ROUNDING = 1e-14
+
 
 class Changes(NamedTuple):
     """Each has an entry for each measure. Together they add up to this year's values."""
@@ -52,7 +55,8 @@ def changes(
     for later in ((census, demographic), (census, demographic._replace(economy=new.economy)), (now.census, now.basis)):
         levels.append(levels[-1] if later == stage else totals(*later)[1])
         stage = later
-    return Changes(levels[0], *np.diff(levels, axis=0))
+    effects = np.diff(levels, axis=0)
+    return Changes(levels[0], *np.where(abs(effects) > ROUNDING * np.abs(levels[1:]), effects, 0.0))
 
 
 def _old_basis(last: Basis, now: Basis, year: int) -> Basis:

@@ -63,7 +63,7 @@ class Pensions:
         if during == ONCE:
             return 1.0
         terms = (during, self.economy.discount, self.rises.indexation)
-        return self.batch.kept(terms, lambda: self.batch.annuities.values(*terms))
+        return self.batch.kept(terms, lambda: self.batch.annuities(during, self.economy.discount).values(*terms))
 
     @property
     def _married(self) -> Floats:

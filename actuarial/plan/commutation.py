@@ -1,0 +1,82 @@
+"""A pension paid continuously on one life, at a flat rate. Its value depends on age alone, so it has a closed form:
+
+    D(y) = (v (1 + e))^y l(y),    N̄(y) = ∫ D from y on,    ā(y) = N̄(y)/D(y)
+
+All other pensions go through `annuities`, which has the same two methods.
+"""
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from actuarial.arrays import SEXES, Flags, Floats, Ints
+from actuarial.continuous_annuity import continuous_payments
+from actuarial.plan.annuities import YEARS, While
+from actuarial.plan.basis import Discount
+from actuarial.plan.columns import ratio, renumbered, tail_sums
+from actuarial.plan.lives import AGES, Life, People
+
+
+class Commutation:
+    """The pensions that start at t[cell, step], where that is `possible`."""
+
+    def __init__(self, people: People, t: Floats, possible: Flags) -> None:
+        self.people, self.t, self.possible = people, t, possible
+        self._cell, self._start = np.nonzero(possible)[0], t[possible]
+        self._age = np.maximum(people.age[self._cell] + self._start, 0)
+        self._cohorts, self._cohort = renumbered((people.born - people.born.min()) * len(SEXES) + people.sex)
+        self._lives: dict[Life, tuple[Floats, Floats, Floats]] = {}
+
+    def values(self, during: While, discount: Discount, indexation: float) -> Floats:
+        """The value of each when it starts, if the life is alive then."""
+        n_bar, d = self._columns(during, discount, indexation)
+        values = np.zeros_like(self.t)
+        values[self.possible] = ratio(n_bar(self._cohort[self._cell], self._age), d)
+        return values
+
+    def payments(self, during: While, amounts: Floats, discount: Discount, indexation: float) -> Floats:
+        """Each coming year's payments, discounted. `amounts` is the yearly sum expected to start, discounted alike."""
+        (n_bar, d), cells = self._columns(during, discount, indexation), len(self.t)
+        lives, year = ratio(amounts[self.possible], d), self._start.astype(np.int64)
+        at_year_ends = n_bar.yearly(self._cohort, self.people.age, YEARS + 1)
+        first = lives * (n_bar(self._cohort[self._cell], self._age) - at_year_ends[self._cell, year + 1])
+        started = np.bincount(self._cell * YEARS + year, lives, cells * YEARS).reshape(cells, YEARS).cumsum(axis=1)
+        later = np.einsum("ck,ck->k", started[:, :-1], -np.diff(at_year_ends[:, 1:], axis=1))
+        return np.asarray(np.bincount(year, first, YEARS) + np.append(0, later))
+
+    def _columns(self, during: While, discount: Discount, indexation: float) -> tuple["Integral", Floats]:
+        """N̄, and D at each start."""
+        life, growth = during.member, (1 + indexation) / (1 + discount.rate)
+        assert life is not None
+        if life not in self._lives:
+            born, sex = np.divmod(self._cohorts, len(SEXES))
+            ages, weights = continuous_payments(life.cohorts(sex, born + self.people.born.min()), 0.0)
+            self._lives[life] = ages[0], weights, life.alive(self.people, self.t)[self.possible]
+        ages, weights, alive = self._lives[life]
+        return Integral(weights * growth**ages, nodes=ages[0]), alive * growth**self._age
+
+
+class Integral:
+    """N̄ at any age, from the terms of its quadrature by [cohort, age, node]."""
+
+    def __init__(self, terms: Floats, nodes: Floats) -> None:
+        self._terms, self._nodes = np.pad(terms, [(0, 0), (0, 1), (0, 0)]), nodes
+        self._later = tail_sums(self._terms.sum(axis=2))[:, 1:]
+
+    def __call__(self, cohort: Ints, age: Floats) -> Floats:
+        whole = np.minimum(age.astype(np.int64), len(AGES))
+        return np.asarray(self._later[cohort, whole] + (self._terms[cohort, whole] * self._after(age % 1)).sum(axis=1))
+
+    def yearly(self, cohort: Ints, age: Floats, years: int) -> Floats:
+        """At each age and at whole years after it, as [life, year]."""
+        whole = np.minimum(age.astype(np.int64)[:, None] + np.arange(years), len(AGES))
+        place = cohort[:, None] * self._later.shape[1] + whole
+        n_bar = self._later.take(place)
+        for terms, share in zip(np.moveaxis(self._terms, 2, 0).copy(), self._after(age % 1).T, strict=True):
+            n_bar += terms.take(place) * share[:, None]
+        return np.asarray(n_bar)
+
+    def _after(self, fraction: Floats) -> Floats:
+        """The share of each node's term that lies after a fraction of the year, by the polynomial through the nodes."""
+        others = (np.delete(self._nodes, node) for node in range(len(self._nodes)))
+        integrals = (polynomial.polyint(polynomial.polyfromroots(roots)) for roots in others)
+        return np.column_stack([1 - polynomial.polyval(fraction, each) / each.sum() for each in integrals])

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from typing import NamedTuple
@@ -8,10 +9,11 @@ from scratch import Scratch
 
 import flows  # noqa: F401  (switches Prefect's telemetry off before any test can import Prefect)
 from flows.orchestration.starting import runner_for
-from vastuu.cli import main
+from vastuu.cli import ALLOCATIONS_BETWEEN_COLLECTIONS, main
 
 SHARED = Path(__file__).parents[2] / "shared"
 
+gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)  # as the command does
 settings.register_profile("seeded", derandomize=True, max_examples=50, deadline=None, database=None)
 settings.load_profile("seeded")
 

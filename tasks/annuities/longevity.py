@@ -19,6 +19,7 @@ from schemas.annuities.longevity import LongevityDistribution, LongevityFan, Lon
 from schemas.annuities.risks import AnnuityRisks
 from schemas.annuities.settings import AnnuitySettings
 from schemas.problems import InputError, Problem
+from schemas.table import Table
 from tasks.annuities.book import THREADS, Book, book_arguments, portfolio_of, unused_bases
 from tasks.annuities.stresses import SAMPLED, Stress, risk_rows
 from tasks.catalogue import model
@@ -30,7 +31,7 @@ FAN_AGES = np.array([20, 40, 50, 60, 65, 70, 80, 90])
 FAN_PROBABILITIES = np.array([0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995])
 FAN_YEARS, FAN_SCENARIOS = 50, 20_000
 FEW_SCENARIOS = 2_000
-TABLES = (LongevityRisk, LongevityDistribution, AnnuityRisks)
+TABLES: tuple[type[Table], ...] = (LongevityRisk, LongevityDistribution, AnnuityRisks)
 
 
 class Draws(NamedTuple):

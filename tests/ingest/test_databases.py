@@ -3,6 +3,7 @@
 from datetime import date
 from types import SimpleNamespace
 
+import polars as pl
 import pytest
 from samples import CONNECT, OF_THE_YEAR, ROWS, made
 
@@ -38,7 +39,7 @@ def test_the_same_rows_give_the_same_bytes_and_an_order_is_kept(read, database):
     first = received(database)
     assert received(made(database, ROWS[::-1])) == first
     assert read(received(database, f"{OF_THE_YEAR} ORDER BY id DESC;"))["claim_id"].to_list() == ["B", "007"]
-    assert "there are no rows" in read.refusal(received(database, f"{OF_THE_YEAR} AND 1 = 2"))
+    assert pl.read_parquet(received(database, f"{OF_THE_YEAR} AND 1 = 2")).is_empty()
 
 
 def test_a_query_changes_nothing_and_reaches_nothing_else(database):

@@ -12,9 +12,9 @@ def test_the_annuity_reserve_is_explained_by_all_that_it_rests_on_and_nothing_el
     lineage = project.api.explain("annuity_reserve", year=2012).to_frame()
 
     steps = lineage.filter(kind="step")["name"].to_list()
-    assert steps == ["read.hmd", "life_tables", "mortality.reference", "read.annuities", "annuities"]
+    assert steps == ["read.annuities", "read.hmd", "life_tables", "mortality.reference", "annuities"]
     files = [shared / "data/hmd/FIN/2025-06-02" / name for name in ("Deaths_1x1.txt", "Exposures_1x1.txt")]
-    hashes = [hashlib.sha256(file.read_bytes()).hexdigest() for file in [*files, project.folder / "annuities.csv"]]
+    hashes = [hashlib.sha256(file.read_bytes()).hexdigest() for file in [project.folder / "annuities.csv", *files]]
     assert lineage.filter(kind="file")["sha256"].to_list() == hashes
     assumed = lineage.filter(pl.col("kind").is_in(["assumption", "default"]))["name"]
     assert {key.rpartition(".")[0] for key in assumed} == {"mortality.reference", "annuities"}

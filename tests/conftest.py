@@ -40,6 +40,14 @@ def project(tmp_path):
     return Scratch(tmp_path / "project")
 
 
+@pytest.fixture(scope="module")
+def with_database():
+    """Lets the runs of a module's projects bring `vastuu.duckdb` up to date, as a user's do."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Scratch, "builds_database", True)
+        yield
+
+
 class Answer(NamedTuple):
     status: int
     out: str

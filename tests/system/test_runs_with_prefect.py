@@ -127,7 +127,7 @@ def test_a_server_that_is_dead_or_silent_is_named(project, machine):
             assert f"The Prefect server at http://127.0.0.1:{port}/api does not answer" in run.ended(1).err
 
 
-def test_a_run_killed_at_each_stage_leaves_a_sound_record_and_the_next_completes(project, machine):
+def test_a_run_killed_at_each_stage_leaves_a_sound_record_and_the_next_completes(project, machine, with_database):
     stages = ["inputs/*", "tables/*", "versions/*", "vastuu.duckdb", "database.json", "*.html"]
     for number, stage in enumerate(stages, start=1):
         project.with_annuities(settings=f"discount_rate = 0.0{number}")

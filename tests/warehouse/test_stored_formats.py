@@ -17,7 +17,7 @@ from warehouse.record import Record
 from warehouse.sealing import FORMAT
 
 STORED = Path(__file__).parents[1] / "stored"
-FORMATS = [number for number in range(1, FORMAT + 1) if (STORED / f"format-{number}").exists()]
+FORMATS = range(1, FORMAT + 1)
 
 
 def copy_of(number, folder):

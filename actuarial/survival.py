@@ -1,5 +1,6 @@
 """Survival, from a table of death probabilities. Every model reads its mortality basis through this."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -118,19 +119,22 @@ def survival(q: Floats) -> Floats:
     return alive
 
 
-def survival_to(q: Floats, t: ArrayLike) -> Floats:
+def survival_to(q: Floats, t: ArrayLike, rows: Ints | None = None) -> Floats:
     """S(t) at any times t ≥ 0, given along a last axis, for lives who meet the yearly q along theirs.
 
     Within a year the force of mortality grows exponentially, at the pace at which it grows from the year before to
     the year after. That is exact for Gompertz's law, and it leaves survival to whole years as the table has it.
     In a year whose q is 1, which closes a table, the deaths are spread evenly.
+    With `rows`, each life meets that row of q, so that many can share one.
     """
+    if rows is None:
+        rows = np.arange(math.prod(q.shape[:-1])).reshape(q.shape[:-1])
     times = np.asarray(t, dtype=np.float64)
-    times = np.broadcast_to(times, (*q.shape[:-1], times.shape[-1]))
+    times = np.broadcast_to(times, (*rows.shape, times.shape[-1]))
     whole = np.minimum(times.astype(np.int64), q.shape[-1] - 1)
-    part = np.minimum(times - whole, 1)
-    alive, dying, ageing = (np.take_along_axis(each, whole, axis=-1) for each in (survival(q), q, _ageing(q)))
-    share_of_hazard = part * exprel(ageing * part) / exprel(ageing)
+    part, place, slopes = np.minimum(times - whole, 1), rows[..., None] * q.shape[-1] + whole, _ageing(q)
+    alive, dying = survival(q)[..., : q.shape[-1]].take(place), q.take(place)
+    share_of_hazard = part * exprel(slopes.take(place) * part) / exprel(slopes).take(place)
     survivors: Floats = alive * np.where(dying == 1, 1 - part, (1 - dying) ** share_of_hazard)
     return survivors
 

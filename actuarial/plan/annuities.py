@@ -14,7 +14,7 @@ from actuarial.plan.lives import AGES, MONTHS, Life, Nodes
 from actuarial.plan.starts import Starts
 
 YEARS = len(AGES) + 1
-NODES_AT_ONCE = 96
+NODES_AT_ONCE = 48
 
 
 class While(NamedTuple):
@@ -30,9 +30,10 @@ ONCE = While()
 class Survival(NamedTuple):
     """Of the distinct members, or spouses, among the nodes."""
 
-    alive: Floats  # S[row, tick of the year, year]. A year's last tick is the next one's first.
+    alive: Floats  # S[tick of the year, row, year], for as long as the youngest can live
     row: Ints  # of each node
-    years: int  # that the youngest can live
+    at_start: Floats  # S of each point
+    in_first_year: Floats  # S[tick, point], of the points that start within a year
 
 
 class Sums(NamedTuple):
@@ -52,14 +53,18 @@ class Annuities:
         self._ticks = MONTHS if schedule else 2 * MONTHS
         self._year, self._month = np.divmod(starts.month, MONTHS)
         self._starting_years = int(self._year.max()) + 1
+        self._within = np.flatnonzero(self._month)
+        self._tick = self._month * (self._ticks // MONTHS)
         self._survivals, self._sums = dict[While, Survival](), dict[object, Sums]()
+        self._dues = dict[object, tuple[Floats, Floats, Floats]]()
 
     def values(self, during: While, discount: Discount, indexation: float) -> Floats:
         """The value of each when it starts, if the lives are alive then."""
         (first, yearly, row, scale), n = self._summed(during, discount, indexation), self._starting_years
         index = (1 + indexation) ** np.arange(yearly.shape[1])
         tails = tail_sums(yearly[:, :n] * index[:n]) + np.einsum("rk,k->r", yearly[:, n:], index[n:])[:, None]
-        return self.starts.interpolated((first + tails[row, self._year + 1] * self._unindexed(indexation)) * scale)
+        later = tails.take(row * (n + 1) + self._year + 1) * self._unindexed(indexation)
+        return self.starts.interpolated((first + later) * scale)
 
     def payments(self, during: While, amounts: Floats, discount: Discount, indexation: float) -> Floats:
         """Each coming year's payments, discounted. `amounts` is the yearly sum expected to start, discounted alike."""
@@ -82,28 +87,31 @@ class Annuities:
     def _summed(self, during: While, discount: Discount, indexation: float) -> Sums:
         within_a_year = 0.0 if self.schedule else indexation
         if (key := (during, discount, within_a_year)) not in self._sums:
-            self._sums[key] = self._sum(during, discount, _shares_of_a_year(self.schedule, within_a_year))
+            self._sums[key] = self._sum(during, discount, within_a_year)
         return self._sums[key]
 
-    def _sum(self, during: While, discount: Discount, shares: Floats) -> Sums:
+    def _sum(self, during: While, discount: Discount, within_a_year: float) -> Sums:
         lives = [
             self._survival(each) for each in (While(member=during.member), While(spouse=during.spouse)) if any(each)
         ]
-        years, node = min(life.years for life in lives), self.starts.node
-        factors = discount(
-            self.starts.first_year + np.arange(self._ticks + 1)[:, None] / self._ticks + np.arange(years)
-        )
-        due = factors * shares[0][:, None]
+        years, node = min(life.alive.shape[2] for life in lives), self.starts.node
+        factors, due, due_at_first = self._due(discount, within_a_year)
         if len(lives) == 1:
-            yearly, row = np.einsum("rik,ik->rk", lives[0].alive, due), lives[0].row[node]
+            yearly, row = np.einsum("irk,ik->rk", lives[0].alive, due[:, :years]), lives[0].row[node]
         else:
-            yearly, row = _jointly(lives[0], lives[1], due), node
-        first, part = yearly[row, self._year], np.flatnonzero(self._month)
-        year, tick = self._year[part], self._month * (self._ticks // MONTHS)
-        in_the_year = math.prod(life.alive[life.row[node[part]], :, year] for life in lives)
-        first[part] = np.einsum("pi,pi->p", in_the_year, factors.T[year] * shares[self._month[part]])
-        at_start = math.prod(life.alive[life.row[node], tick, self._year] for life in lives)
-        return Sums(first, yearly, row, ratio(1.0, at_start * factors[tick, self._year]))
+            yearly, row = _jointly(lives[0], lives[1], due[:, :years]), node
+        first = yearly.take(row * years + self._year)
+        first[self._within] = np.einsum("ip," * len(lives) + "ip->p", *(x.in_first_year for x in lives), due_at_first)
+        return Sums(first, yearly, row, ratio(1.0, math.prod((life.at_start for life in lives), start=factors)))
+
+    def _due(self, discount: Discount, within_a_year: float) -> tuple[Floats, Floats, Floats]:
+        """D at each point's start; payment × D by [tick, year]; and by [tick, point] in a first part of a year."""
+        if (key := (discount, within_a_year)) not in self._dues:
+            shares, ticks = _shares_of_a_year(self.schedule, within_a_year).T, np.arange(self._ticks + 1)[:, None]
+            factors = discount(self.starts.first_year + ticks / self._ticks + np.arange(2 * YEARS))
+            at_first = factors.take(self._year[self._within], axis=1) * shares.take(self._month[self._within], axis=1)
+            self._dues[key] = factors[self._tick, self._year], factors * shares[:, :1], at_first
+        return self._dues[key]
 
     def _survival(self, of: While) -> Survival:
         if of not in self._survivals:
@@ -113,16 +121,19 @@ class Annuities:
             _, first, row = np.unique((nodes.months * 10_000 + nodes.born) * 2 + nodes.sex, True, True)
             distinct = Nodes(nodes.year, nodes.sex[first], nodes.born[first], nodes.months[first])
             years = max(len(AGES) - int(distinct.months.min()) // MONTHS, self._starting_years)
-            by_tick = life.by_tick(distinct, years, continuous=self.schedule is None)
-            alive = by_tick.take(np.arange(self._ticks + 1)[:, None] + self._ticks * np.arange(years), axis=1)
-            self._survivals[of] = Survival(alive, row, years)
+            alive = life.by_tick(distinct, years, continuous=self.schedule is None)
+            by_tick, place = alive.reshape(len(alive), -1), row[self.starts.node] * years + self._year
+            at_start, in_first_year = by_tick[self._tick, place], by_tick.take(place[self._within], axis=1)
+            self._survivals[of] = Survival(alive, row, at_start, in_first_year)
         return self._survivals[of]
 
 
 def _jointly(x: Survival, y: Survival, due: Floats) -> Floats:
     """Σ due × S_x × S_y in each year, by [node, year]. A few nodes at a time stay in the cache."""
     years = due.shape[1]
-    paid, alive, sums = x.alive[..., :years] * due, y.alive[..., :years].copy(), np.empty((len(x.row), years))
+    paid, alive = np.empty((len(x.alive[0]), *due.shape)), y.alive[..., :years].swapaxes(0, 1).copy()
+    np.multiply(x.alive[..., :years].swapaxes(0, 1), due, out=paid)
+    sums = np.empty((len(x.row), years))
     for first in range(0, len(sums), NODES_AT_ONCE):
         some = slice(first, first + NODES_AT_ONCE)
         np.einsum("nik,nik->nk", paid.take(x.row[some], axis=0), alive.take(y.row[some], axis=0), out=sums[some])

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from actuarial.arrays import Flags, Floats, Ints
 from actuarial.plan.annuities import Annuities, While
@@ -73,9 +74,7 @@ class Batch:
         """The sums of each cell's rows."""
         if by_member.size < LARGEST_LOAD:
             return np.add.reduceat(by_member, self._first_members, axis=0)
-        from scipy.sparse import csr_array  # five times as quick, once it has been imported
-
-        members = np.arange(len(by_member))
+        members = np.arange(len(by_member))  # a sparse product is five times as quick for many
         return np.asarray(
             csr_array((np.ones(len(members)), members, np.append(self._first_members, len(members)))) @ by_member
         )

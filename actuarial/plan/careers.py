@@ -37,7 +37,9 @@ class Careers:
 
     def total(self, attribution: Attribution) -> float:
         """The sum of the values, which is quicker where several bases share the members' earnings."""
-        return float(sum((self._amounts(base, attribution) * worth).sum() for base, worth in self._worth.items()))
+        return float(
+            sum(np.einsum("cs,cs->", self._amounts(base, attribution), worth) for base, worth in self._worth.items())
+        )
 
     def payments(self, attribution: Attribution) -> Floats:
         """The expected payments of each coming year, and in a second row their present values."""
@@ -106,7 +108,8 @@ class Careers:
         """The value today of 1 of each base at each step's end, with the chance that anything is paid on it."""
         worth: dict[Base, Floats] = {}
         for benefit in self._benefits:
-            worth[benefit.base] = benefit.expected * benefit.payments.value + worth.get(benefit.base, 0)
+            value = benefit.expected * benefit.payments.value
+            worth[benefit.base] = np.add(value, worth[benefit.base], out=value) if benefit.base in worth else value
         return worth
 
     def _growth(self, base: Base, attribution: Attribution) -> Floats | float:
@@ -117,4 +120,6 @@ class Careers:
         earnings = self.earnings
         if attribution == Attribution(0) and self.batch.since is None and base != "service_to_come":
             earnings = self.batch.kept("earned so far", lambda: self.earnings)  # which no assumption moves
-        return earnings.by_cell(base, attribution) * self._growth(base, attribution)
+        economy = self.economy
+        key = (base, attribution, economy.salary_growth, economy.past_growth, self.pensions.rises.revaluation)
+        return self.batch.kept(key, lambda: earnings.by_cell(base, attribution) * self._growth(base, attribution))

@@ -20,10 +20,12 @@ def before(values: Floats) -> Floats:
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: Floats | float = 0.0) -> Floats:
     """The quotient, and `otherwise` where there is nothing to divide by."""
-    if np.all(denominator):
+    if not (nothing := np.equal(denominator, 0)).any():
         return np.asarray(np.divide(numerator, denominator))
-    quotient = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), otherwise, np.float64)
-    return np.asarray(np.divide(numerator, denominator, out=quotient, where=np.not_equal(denominator, 0)))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        quotient = np.asarray(np.divide(numerator, denominator))
+    np.copyto(quotient, otherwise, where=nothing)
+    return quotient
 
 
 def accumulated(yearly: Floats, first_year: int, row: Ints, t: Floats) -> Floats:

@@ -34,8 +34,11 @@ def alive(batch: Batch, lives: Lives) -> Floats:
 def decrements(batch: Batch, living: Floats) -> Decrements:
     """Each cause has its own independent rate."""
     living = np.where(batch.step_ends == batch.t, living, before(living))
-    able, loyal = (
-        staying(rates, batch.people, batch.step_ends) for rates in (batch.rates.disability, batch.rates.exits)
+    able, loyal = batch.kept(
+        "staying",
+        lambda: [
+            staying(rates, batch.people, batch.step_ends) for rates in (batch.rates.disability, batch.rates.exits)
+        ],
     )
     unretired = np.cumprod(1 - batch.retirement_rates, axis=1)
     if batch.first_year < 0:

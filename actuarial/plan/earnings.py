@@ -194,7 +194,8 @@ def growth(batch: Batch, economy: Economy, base: Base, attribution: Attribution)
     if batch.status != Status.ACTIVE or (not terms.on_salary and not terms.career_average and is_pension):
         return 1.0
     if is_pension and terms.career_average:
-        return np.asarray(np.exp(np.log1p(economy.rises[batch.group].revaluation) * batch.t))
+        force = np.log1p(economy.rises[batch.group].revaluation)
+        return batch.kept(("revalued", force), lambda: np.asarray(np.exp(force * batch.t)))
     if base == "service_to_come" and not terms.on_salary:
         return 1.0
     last = attribution.served + 1 if attribution.on_current_salary else math.inf

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from actuarial.arrays import SEXES, Floats, Ints
 from actuarial.plan.columns import renumbered
@@ -71,32 +70,29 @@ class Life:
     def alive(self, people: People, t: Floats) -> Floats:
         """l, from age 0, at the times t[person, any]. Each year of birth is worked once."""
         cohorts, cohort = renumbered(self._cohort(people.born) * len(SEXES) + people.sex)
-        order, sizes = np.argsort(cohort, kind="stable"), np.bincount(cohort)
-        place = np.empty_like(order)
-        place[order] = np.arange(len(order)) - np.repeat(sizes.cumsum() - sizes, sizes)
-        ages = np.zeros((len(cohorts), sizes.max(), t.shape[1]))
-        ages[cohort, place] = np.maximum(people.age[:, None] + t, 0)
         q = self.cohorts(cohorts % len(SEXES), cohorts // len(SEXES) + self.first_birth_year)
-        return np.asarray(survival_to(q, ages.reshape(len(cohorts), -1)).reshape(ages.shape)[cohort, place])
+        return survival_to(q, np.maximum(people.age[:, None] + t, 0), cohort)
 
     def by_tick(self, nodes: Nodes, years: int, continuous: bool) -> Floats:
-        """S[node, tick] through the years. A tick is a month, or half of one for a pension paid continuously.
+        """S[tick of the year, node, year]. A year's last tick is the next one's first.
 
-        With instalments a life moves along each calendar year's table, as in the annuity book.
+        A tick is a month, or half of one for a pension paid continuously. With instalments a life moves along each
+        calendar year's table, as in the annuity book.
         """
         table = self._half_months if continuous else self._months
-        (_, rows, width), ticks = table.shape, 2 * MONTHS if continuous else MONTHS
-        tick, start = np.arange(years * ticks), nodes.months * (ticks // MONTHS)
-        places = np.clip(np.arange(start.min(), start.max() + len(tick)), 0, width - 1)
-        places = sliding_window_view(places, len(tick))[start - start.min()] + (nodes.sex * rows * width)[:, None]
+        (_, rows, width), ticks, year = table.shape, 2 * MONTHS if continuous else MONTHS, np.arange(years)
         if continuous or self.by_birth_year:
-            places += (self._cohort(nodes.born) * width)[:, None]
+            row = self._cohort(nodes.born)[:, None]
         else:
-            places += np.clip(nodes.year - self.first_birth_year + tick // ticks, 0, rows - 1) * width
-        alive = np.empty((len(start), len(tick) + 1))
-        alive[:, 0] = nodes.months < (self._last_ages(nodes.sex, nodes.born) + 1) * MONTHS
-        table.take(places, out=alive[:, 1:], mode="clip")
-        return np.multiply.accumulate(alive, axis=1, out=alive)
+            row = np.clip(nodes.year - self.first_birth_year + year, 0, rows - 1)
+        column = np.clip(nodes.months[:, None] * (ticks // MONTHS) + (year + 1) * ticks, 0, width - ticks)
+        places, chances = (nodes.sex[:, None] * rows + row) * width + column, table.ravel()
+        alive = np.ones((ticks + 1, *places.shape))  # at first from each year's start
+        for tick in range(ticks):
+            np.multiply(alive[tick], chances[tick:].take(places), out=alive[tick + 1])
+        today = nodes.months < (self._last_ages(nodes.sex, nodes.born) + 1) * MONTHS
+        alive *= np.column_stack([today, alive[-1, :, :-1]]).cumprod(axis=1)
+        return alive
 
     def between_months(self, people: People) -> People:
         """The ages at which to interpolate. In a table's last year the two months weigh by their numbers alive."""
@@ -117,11 +113,11 @@ class Life:
 
     @cached_property
     def _months(self) -> Floats:
-        return surviving_each_part(_closed(self.deaths if self.by_birth_year else self.mortality.q), MONTHS)
+        return _each_tick(self.deaths if self.by_birth_year else self.mortality.q, MONTHS)
 
     @cached_property
     def _half_months(self) -> Floats:
-        return surviving_each_part(_closed(self.deaths), 2 * MONTHS)
+        return _each_tick(self.deaths, 2 * MONTHS)
 
 
 def staying(rates: Floats, people: People, t: Floats) -> Floats:
@@ -132,6 +128,15 @@ def staying(rates: Floats, people: People, t: Floats) -> Floats:
     ages = np.clip(people.age[:, None] + np.column_stack([0 * people.age, t]), 0, len(AGES))
     total = np.interp(ages + people.sex[:, None] * hazard.shape[1], np.arange(hazard.size), hazard.ravel())
     return np.asarray(np.exp(total[:, :1] - total[:, 1:]))
+
+
+def _each_tick(q: Floats, ticks: int) -> Floats:
+    """The chance of living through each tick of age, from a year before birth to a year after the last death."""
+    closed = _closed(q)
+    is_new = np.ones(q.shape[:-1], dtype=np.bool_)  # a row that repeats the one before it is not worked again
+    is_new[:, 1:] = (closed[:, 1:] != closed[:, :-1]).any(axis=-1)
+    chances = np.pad(surviving_each_part(closed[is_new], ticks), ((0, 0), (ticks, ticks)), mode="edge")
+    return chances.take(is_new.cumsum().reshape(is_new.shape) - 1, axis=0)
 
 
 def _closed(q: Floats) -> Floats:

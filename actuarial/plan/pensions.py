@@ -1,19 +1,21 @@
 """The forms in which a benefit of 1 is paid when it falls due at a step's end."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
-from actuarial.arrays import Floats
+from actuarial.arrays import Flags, Floats
 from actuarial.plan.annuities import ONCE, While
 from actuarial.plan.basis import Basis
 from actuarial.plan.batches import Batch
 from actuarial.plan.columns import before, ratio, tail_sums
 from actuarial.plan.decrements import alive, with_a_spouse
 from actuarial.plan.lives import Life
+
+Parts = Mapping[While, Floats | float]
 
 
 class Payments(Protocol):
@@ -35,18 +37,23 @@ class Pensions:
         return self.batch.kept(self.economy.discount, lambda: self.economy.discount(self.batch.t))
 
     def once(self) -> "AtOnce":
-        return AtOnce(self, {ONCE: 1.0})
+        return self._kept("once", lambda: {ONCE: 1.0})
 
     def for_life(self, life: Life) -> "AtOnce":
         """a_x + h × share × (a_y − a_xy)."""
-        if self.batch.spouses is None or not self.batch.spouse_share.any():
-            return AtOnce(self, {While(life): 1.0})
-        reversion, spouse = self._married * self.batch.spouse_share, self.lives.spouses
-        return AtOnce(self, {While(life): 1.0, While(spouse=spouse): reversion, While(life, spouse): -reversion})
+
+        def parts() -> Parts:
+            if self.batch.spouses is None or not self.batch.spouse_share.any():
+                return {While(life): 1.0}
+            reversion, spouse = self._married * self.batch.spouse_share, self.lives.spouses
+            return {While(life): 1.0, While(spouse=spouse): reversion, While(life, spouse): -reversion}
+
+        return self._kept(life, parts)
 
     def to_the_spouse(self) -> "AtOnce":
         """h × a_y."""
-        return AtOnce(self, {} if self.batch.spouses is None else {While(spouse=self.lives.spouses): self._married})
+        during = While(spouse=self.lives.spouses)
+        return self._kept("spouse", lambda: {} if self.batch.spouses is None else {during: self._married})
 
     def on_retiring(self) -> "AtOnce":
         return self.once() if self.batch.terms.lump_sum else self.for_life(self.lives.pensioners)
@@ -65,6 +72,12 @@ class Pensions:
         terms = (during, self.economy.discount, self.rises.indexation)
         return self.batch.kept(terms, lambda: self.batch.annuities(during, self.economy.discount).values(*terms))
 
+    def _kept(self, form: Hashable, parts: Callable[[], Parts]) -> "AtOnce":
+        """Benefits that are paid in the same form share its value, and so do the bases that give it the same one."""
+        key = (form, self.lives.spouses)
+        terms = (self.economy.discount, self.rises.indexation)
+        return self.batch.kept((key, terms), lambda: AtOnce(self, self.batch.kept(key, parts)))
+
     @property
     def _married(self) -> Floats:
         return self.batch.kept(("married", self.lives.spouses), lambda: with_a_spouse(self.batch, self.lives))
@@ -75,7 +88,7 @@ class AtOnce:
     """So much of each annuity, from the step's end."""
 
     pensions: Pensions
-    parts: Mapping[While, Floats | float]
+    parts: Parts
 
     @cached_property
     def value(self) -> Floats:
@@ -89,15 +102,11 @@ class Deferred:
     """From r, or at once if past it. A death before then starts the spouse's share, on 31 December or at r."""
 
     def __init__(self, pensions: Pensions) -> None:
-        batch, living = pensions.batch, pensions.alive
         self._own, self._spouses = pensions.on_retiring(), pensions.to_the_spouse()
-        self._waiting = batch.t < batch.years_to_normal_age
-        self._paid_later = batch.is_birthday & self._waiting
-        self._index = np.exp(np.log1p(pensions.rises.deferred_indexation) * batch.t)
-        waited = before(self._waiting.astype(np.float64))
-        self._retiring = waited * ~self._waiting * living * self._index
-        self._dying = waited * (before(living) - living) * batch.terms.death.pension_share
-        self._per_life = ratio(self._waiting, living * self._index)
+        batch, indexation = pensions.batch, pensions.rises.deferred_indexation
+        self._waiting, self._paid_later, self._index, self._retiring, self._dying, self._per_life = batch.kept(
+            ("deferment", pensions.lives.in_service, indexation), lambda: _deferment(batch, pensions.alive, indexation)
+        )
 
     @cached_property
     def value(self) -> Floats:
@@ -114,3 +123,12 @@ class Deferred:
             died = held * self._dying
             paid = died * ~self._paid_later + np.roll(died * self._paid_later, 1, axis=1)
             yield from self._spouses.annuities(paid * self._index)
+
+
+def _deferment(batch: Batch, living: Floats, indexation: float) -> tuple[Flags, Flags, Floats, Floats, Floats, Floats]:
+    """What of a deferred pension does not rest on the discount rate or on the annuities."""
+    waiting, index = batch.t < batch.years_to_normal_age, np.exp(np.log1p(indexation) * batch.t)
+    waited, indexed = before(waiting.astype(np.float64)), living * index
+    retiring = waited * ~waiting * indexed
+    dying = waited * (before(living) - living) * batch.terms.death.pension_share
+    return waiting, batch.is_birthday & waiting, index, retiring, dying, ratio(waiting, indexed)

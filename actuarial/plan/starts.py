@@ -5,9 +5,10 @@ instalments the mixture is linear, as in the annuity book. A pension paid contin
 leaves no error in the tenth digit.
 """
 
-import math
+from functools import cached_property, reduce
 
 import numpy as np
+from scipy.sparse import coo_array
 
 from actuarial.arrays import Flags, Floats, Ints
 from actuarial.plan.columns import renumbered
@@ -46,19 +47,21 @@ class Starts:
         self.spouses = None if spouses is None else self._nodes(spouses, cell, nodes % _SPAN)
 
         months = month.max() + 1
-        points, self._point = renumbered(node * months + month)
+        points, point = renumbered(node * months + month)
         self.node, self.month = np.divmod(points, months)
-        self._entry, self._weight = entry, weight
+        self._weights = coo_array((weight, (entry, point)), shape=(t.size, len(points)))
 
     def interpolated(self, at_points: Floats) -> Floats:
         """Values at the points, as values by [cell, step]."""
-        terms = at_points.take(self._point)
-        terms *= self._weight
-        return np.asarray(np.bincount(self._entry, terms, math.prod(self.shape)).reshape(self.shape))
+        return np.asarray(self._weights @ at_points).reshape(self.shape)
 
     def shared_out(self, amounts: Floats) -> Floats:
         """Amounts by [cell, step], as amounts at the points."""
-        return np.asarray(np.bincount(self._point, self._weight * amounts.take(self._entry), len(self.node)))
+        return np.asarray(self._transposed @ amounts.ravel()).reshape(-1)
+
+    @cached_property
+    def _transposed(self) -> coo_array:
+        return self._weights.T
 
     def _offsets(self, people: People, entry: Ints, months_old_at_first: Ints) -> Ints:
         whole_years = people.year + self.first_year - people.born
@@ -80,10 +83,12 @@ def _nearest_months(years: Floats, order: int) -> tuple[Ints, Ints, Floats]:
     months = np.round(years * MONTHS, 8)
     whole = np.floor(months).astype(np.int64)
     on, between = np.flatnonzero(months == whole), np.flatnonzero(months != whole)
-    year_starts = whole[between] // MONTHS * MONTHS
-    first = np.clip(whole[between] - (order - 1) // 2, year_starts, year_starts + MONTHS + 1 - order)
+    first = whole[between]
+    if order > 2:
+        year_starts = first // MONTHS * MONTHS
+        first = np.clip(first - (order - 1) // 2, year_starts, year_starts + MONTHS + 1 - order)
     x, terms = months[between] - first, range(order)
-    weights = [np.prod([(x - j) / (i - j) for j in terms if j != i], axis=0) for i in terms]
+    weights = [reduce(np.multiply, [(x - j) / (i - j) for j in terms if j != i]) for i in terms]
     return (
         np.concatenate([on, *[between] * order]),
         np.concatenate([whole[on], *(first + i for i in terms)]),

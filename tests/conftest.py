@@ -10,7 +10,9 @@ from scratch import Scratch
 import flows  # noqa: F401  (switches Prefect's telemetry off before any test can import Prefect)
 from flows.orchestration.starting import runner_for
 from vastuu.cli import ALLOCATIONS_BETWEEN_COLLECTIONS, main
+from warehouse import database
 
+REFRESH = database.refresh
 SHARED = Path(__file__).parents[2] / "shared"
 
 gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)  # as the command does
@@ -40,12 +42,17 @@ def project(tmp_path):
     return Scratch(tmp_path / "project")
 
 
-@pytest.fixture(scope="module")
-def with_database():
-    """Lets the runs of a module's projects bring `vastuu.duckdb` up to date, as a user's do."""
+@pytest.fixture(scope="module", autouse=True)
+def no_database():
+    """No command reads the notebooks' copy of the record, and building it takes half of a small run."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Scratch, "builds_database", True)
+        patch.setattr(database, "refresh", lambda *_: None)
         yield
+
+
+@pytest.fixture
+def with_database(monkeypatch):
+    monkeypatch.setattr(database, "refresh", REFRESH)
 
 
 class Answer(NamedTuple):

@@ -1,7 +1,6 @@
 """Small projects for tests, run without Prefect and without their reports."""
 
 import shutil
-from contextlib import nullcontext
 from functools import cache
 from textwrap import dedent
 from unittest.mock import patch
@@ -29,8 +28,6 @@ made_up_hmd = cache(hmd_files)
 
 
 class Scratch:
-    builds_database = False  # it takes half of a small run; the fixture `with_database` turns it on
-
     def __init__(self, folder):
         self.folder = folder
         folder.mkdir(parents=True, exist_ok=True)
@@ -75,8 +72,7 @@ class Scratch:
         return Project(self.folder)
 
     def run(self, year, known_at=None):
-        database = nullcontext() if self.builds_database else patch("warehouse.database.refresh")
-        with patch("flows.yearly.reports_of_run", return_value=([], [])), database:
+        with patch("flows.yearly.reports_of_run", return_value=([], [])):
             self.last = self.api.run(year, known_at=known_at, direct=True)
         return self.last
 

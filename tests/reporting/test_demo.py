@@ -64,6 +64,11 @@ DERIVED = {
 
 
 @pytest.fixture(scope="module")
+def no_database():
+    """Here the database is built, since the figures are held against it."""
+
+
+@pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     """What `vastuu demo` leaves and says. It is slow, so all the tests of the whole demo are here."""
     project, told = Scratch(tmp_path_factory.mktemp("demo")), io.StringIO()

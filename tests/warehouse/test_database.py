@@ -6,7 +6,6 @@ import duckdb
 import pytest
 from scratch import Scratch
 
-pytestmark = pytest.mark.usefixtures("with_database")
 VERSIONS = "SELECT DISTINCT version FROM annuity_reserves ORDER BY 1"
 pytestmark = pytest.mark.usefixtures("with_database")
 

@@ -18,7 +18,6 @@ from warehouse.publishing import make_current
 from warehouse.record import Record
 from warehouse.verification import verify
 
-pytestmark = pytest.mark.usefixtures("with_database")
 SHARED = "discount_rate = 0.03\n[project]\nshared = true"
 
 

@@ -24,7 +24,6 @@ from warehouse.files import Access
 from warehouse.identifiers import Identifiers
 from warehouse.record import Record
 
-pytestmark = pytest.mark.usefixtures("with_database")
 LEAVER, STAYER = "QX-77071", "QX-11011"
 OWN_FILES = {"claims-2012.csv", "vastuu.toml", "commentary.md"}
 HEADER = "claim_id,sex,birth_year,amount\n"

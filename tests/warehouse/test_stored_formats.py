@@ -37,11 +37,12 @@ def first(tmp_path):
 def test_every_version_table_and_event_is_there(stored):
     assert stored.api.verify() == []
     versions = stored.api.versions()
-    assert versions.filter(~pl.col("purged")).select("version", "current", "approved_by", "carried_from").rows() == [
-        ("2012.1", True, "Made-up actuary", None),
-        ("2012.2", False, None, None),
-        ("2013.1", True, None, "2012.1"),
+    assert versions.filter(~pl.col("purged")).select("version", "current", "approved_by").rows() == [
+        ("2012.1", True, "Made-up actuary"),
+        ("2012.2", False, None),
+        ("2013.1", True, None),
     ]
+    assert versions.filter(year=2013)["carried_from"].item() == "2012.1"
     assert not (versions["stale"].any() or versions["damaged"].any())
     for path in (stored.folder / "record/versions").iterdir():
         steps = json.loads(path.read_bytes())["steps"]

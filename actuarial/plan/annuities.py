@@ -82,7 +82,8 @@ class Annuities:
         return by_year[:YEARS] + np.bincount(self._year, lives * first, YEARS)
 
     def _unindexed(self, indexation: float) -> Floats:
-        return np.asarray(np.exp(self.starts.month * (-np.log1p(indexation) / MONTHS)))
+        months = np.arange(self._starting_years * MONTHS)
+        return np.asarray(np.exp(months * (-np.log1p(indexation) / MONTHS)).take(self.starts.month))
 
     def _summed(self, during: While, discount: Discount, indexation: float) -> Sums:
         within_a_year = 0.0 if self.schedule else indexation
@@ -91,9 +92,7 @@ class Annuities:
         return self._sums[key]
 
     def _sum(self, during: While, discount: Discount, within_a_year: float) -> Sums:
-        lives = [
-            self._survival(each) for each in (While(member=during.member), While(spouse=during.spouse)) if any(each)
-        ]
+        lives = self._lives(during)
         years, node = min(life.alive.shape[2] for life in lives), self.starts.node
         factors, due, due_at_first = self._due(discount, within_a_year)
         if len(lives) == 1:
@@ -103,6 +102,19 @@ class Annuities:
         first = yearly.take(row * years + self._year)
         first[self._within] = np.einsum("ip," * len(lives) + "ip->p", *(x.in_first_year for x in lives), due_at_first)
         return Sums(first, yearly, row, ratio(1.0, math.prod((life.at_start for life in lives), start=factors)))
+
+    def _lives(self, during: While) -> list[Survival]:
+        """Two lives count as one where they make few pairs, as members and their assumed spouses do."""
+        apart = (While(member=during.member), While(spouse=during.spouse))
+        lives, pairs = [self._survival(each) for each in apart if any(each)], len(self.starts.members.sex)
+        if len(lives) == 1 or pairs > sum(life.alive.shape[1] for life in lives):
+            return lives
+        if during not in self._survivals:
+            (x, y), years = lives, min(life.alive.shape[2] for life in lives)
+            alive = x.alive[:, x.row, :years] * y.alive[:, y.row, :years]
+            starting = x.at_start * y.at_start, x.in_first_year * y.in_first_year
+            self._survivals[during] = Survival(alive, np.arange(pairs), *starting)
+        return [self._survivals[during]]
 
     def _due(self, discount: Discount, within_a_year: float) -> tuple[Floats, Floats, Floats]:
         """D at each point's start; payment × D by [tick, year]; and by [tick, point] in a first part of a year."""

@@ -148,10 +148,11 @@ def in_batches(census: Census, among: Flags | None = None) -> Iterator[tuple[Int
     kinds, kind = renumbered(((census.group * len(Status) + census.status) * 2 + own_age) * 2 + own_spouse)
     others = [census.spouse_share, census.spouse_alive, census.spouse_sex, census.spouse_age, census.retirement_age]
     others = [column for column in others if not (np.isnan(column).all() or (column == column[0]).all())]
+    kind = kind.astype(np.min_scalar_type(len(kinds)))
     for each in range(len(kinds)):
         if not len(rows := np.flatnonzero(kind == each if among is None else (kind == each) & among)):
             continue
-        keys = [key for column in others if np.ptp(key := np.nan_to_num(column[rows], nan=-1))]
+        keys = [key for column in others if np.ptp(key := np.fmax(column.take(rows), -1))]
         keys.append(census.age[rows] * 2 + census.sex[rows] * 1_000)
         order = np.lexsort(keys) if len(keys) > 1 else np.argsort(keys[0])
         is_new = np.any([np.diff(key[order], prepend=np.nan) != 0 for key in keys], axis=0)

@@ -12,7 +12,7 @@ from actuarial.plan.basis import Options
 from actuarial.plan.careers import Careers
 from actuarial.plan.columns import ratio
 from actuarial.plan.earnings import Attribution
-from actuarial.plan.valuation import ALL_SERVICE, THIS_YEAR, Measure, Salaries, Valuation, Value
+from actuarial.plan.valuation import ALL_SERVICE, COMING_SERVICE, THIS_YEAR, Measure, Salaries, Valuation, Value
 
 
 class Accrual(NamedTuple):
@@ -30,7 +30,7 @@ class PresentValues:
 
     def __init__(self, valuation: Valuation, options: Options, methods: Collection[str], *also: Measure) -> None:
         self.valuation, self.options, self._on_salary = valuation, options, options.level == "share"
-        needed: list[Measure] = [Value(ALL_SERVICE), *self._accrual(False), Salaries(self._on_salary, until=1), *also]
+        needed: list[Measure] = [Value(ALL_SERVICE), *self._accrual(False), COMING_SERVICE, *also]
         if "accrued_unit_credit" in methods:
             needed += self._accrual(True)
         if any(not method.endswith("unit_credit") for method in methods):
@@ -106,7 +106,7 @@ class PresentValues:
 
     @cached_property
     def _this_year(self) -> Floats:
-        return self._of_working(Salaries(self._on_salary, until=1))
+        return self._of_working(COMING_SERVICE)
 
     def _accrual(self, on_current_salary: bool) -> list[Value]:
         return [Value(Attribution(years, self.options.unit_credit, on_current_salary)) for years in (0, 1)]

@@ -1,7 +1,7 @@
 """A census valued on a basis. Every amount is for a whole row, however many members it stands for."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
@@ -58,6 +58,9 @@ class Salaries:
         return careers.salaries(self.on_salary, self.discounted, self.until)
 
 
+COMING_SERVICE = Salaries(until=1)  # salary neither rises nor is discounted within the coming year
+
+
 class CashFlows(NamedTuple):
     """By coming year. `time` is when a single payment would have the same value as the year's payments."""
 
@@ -91,6 +94,10 @@ class Valuation:
             for each, part in zip(wanted, parts, strict=True):
                 found[each][slice(None) if isinstance(each, Flows) else rows] += part
         self._measured |= found
+
+    def adopt(self, measured: Mapping[Measure, Floats]) -> None:
+        """Takes over measures of the same census on the same basis."""
+        self._measured |= measured
 
     def __getitem__(self, measure: Measure) -> Floats:
         self.prepare(measure)
@@ -127,7 +134,7 @@ class Valuation:
         """Those of the coming year."""
         if not (rates := self.census.term(self.basis, "member_contribution_rate")).any():
             return 0.0
-        return float((rates * self.census.count * self.census.salary * self[Salaries(until=1)]).sum())
+        return float((rates * self.census.count * self.census.salary * self[COMING_SERVICE]).sum())
 
     def of_everyone(self, of_working: Floats, of_others: Floats | float) -> Floats:
         values = np.array(np.broadcast_to(of_others, self.working.shape), dtype=np.float64)

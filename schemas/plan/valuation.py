@@ -134,6 +134,8 @@ class PlanMemberValues(Table):
     age: float = column("Exact age on the valuation date", "years", ge=0)
     benefit_value: float = column("Value of the benefits for past and future service, B", "currency")
     accrued_value: float = column("The part of it for past service, on projected salary", "currency")
+    accrued_value_a_year_on: float = column("The part for service up to a year from now, valued today", "currency")
+    expected_service: float = column("Service that one member is expected to give in the coming year", "years")
 
     class Config:
         name = "plan_member_values"

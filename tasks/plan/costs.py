@@ -33,6 +33,7 @@ from tasks.plan.cautions import (
     unpaid_contributions,
 )
 from tasks.plan.census import BothYears, Tables, Valued, valued, valued_twice
+from tasks.plan.values import adopt_values
 
 
 class Choices(NamedTuple):
@@ -59,6 +60,7 @@ def first_costs(
     choices: Choices,
     year_end: pl.DataFrame,
     asset_values: pl.DataFrame | None,
+    member_values: pl.DataFrame,
     opening: Mapping[MethodWithMemory, float] | None = None,
     first_year: int | None = None,
     **tables: Unpack[Tables],
@@ -66,6 +68,7 @@ def first_costs(
     """Calculates each method's liability and normal cost, from the start or from opening balances."""
     assets, warnings = value_of_assets(choices.asset_value, asset_values, year_end)
     now, unfunded = valued(tables, with_salary=choices.level == "share"), dict[str, float]((opening or {}).items())
+    adopt_values(now, member_values)
     values = PresentValues(now.valuation, choices.options, choices.methods)
     balances = {
         method: opening_balances(method, assets + unfunded[method], values, first_year)
@@ -80,6 +83,7 @@ def later_costs(
     choices: Choices,
     year_end: pl.DataFrame,
     asset_values: pl.DataFrame | None,
+    member_values: pl.DataFrame,
     last_liabilities: pl.DataFrame,
     last_member_costs: pl.DataFrame,
     **tables: Unpack[BothYears],
@@ -87,6 +91,7 @@ def later_costs(
     """Calculates each method's liability and normal cost from last year's, and the gains and losses in between."""
     assets, warnings = value_of_assets(choices.asset_value, asset_values, year_end)
     last, now = valued_twice(tables, with_salary=choices.level == "share")
+    adopt_values(now, member_values)
     values = PresentValues(now.valuation, choices.options, choices.methods)
     before = last_liabilities.filter(pl.col("method").is_in(choices.methods))
     last_values = PresentValues(

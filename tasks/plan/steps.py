@@ -29,6 +29,7 @@ class ForCosts(TypedDict):
     choices: Choices
     year_end: pl.DataFrame
     asset_values: pl.DataFrame | None
+    member_values: pl.DataFrame
 
 
 @model("plan", PlanSettings)
@@ -112,4 +113,5 @@ def _for_costs(run: Run) -> ForCosts:
         ),
         year_end=rows(PlanYearEnd),
         asset_values=asset_values_for(run, run.section(PlanSettings).asset_value, "plan.asset_value"),
+        member_values=rows(PlanMemberValues),
     )

@@ -7,17 +7,24 @@ import numpy as np
 import polars as pl
 
 from actuarial.plan.obligations import duration
-from actuarial.plan.valuation import ALL_SERVICE, SO_FAR, Flows, Valuation, Value
+from actuarial.plan.valuation import A_YEAR_ON, ALL_SERVICE, COMING_SERVICE, SO_FAR, Flows, Measure, Valuation, Value
 from engine.step import Figure, Outcome
 from schemas.plan.valuation import PlanCashFlows, PlanMemberValues
 from tasks.plan.cautions import doubtful_values, nothing_accrued, unused_groups, unused_targets
-from tasks.plan.census import Tables, valued
+from tasks.plan.census import Tables, Valued, valued
+
+BY_MEMBER: dict[str, Measure] = {
+    "benefit_value": Value(ALL_SERVICE),
+    "accrued_value": Value(SO_FAR),
+    "accrued_value_a_year_on": Value(A_YEAR_ON),
+    "expected_service": COMING_SERVICE,
+}
 
 
 def benefit_values(has_fund: bool, **tables: Unpack[Tables]) -> Outcome:
     """Values each member's benefits, for all service and for past service, and lays out their payments."""
     rows, valuation = now = valued(tables)
-    valuation.prepare(*(measure(service) for measure in (Value, Flows) for service in (ALL_SERVICE, SO_FAR)))
+    valuation.prepare(*BY_MEMBER.values(), Flows(ALL_SERVICE), Flows(SO_FAR))
     census, obligation = valuation.census, valuation.obligation
     accrued, projected = valuation.cash_flows(SO_FAR), valuation.cash_flows(ALL_SERVICE).expected_payment
     flows = pl.DataFrame(accrued._asdict()).with_columns(
@@ -25,7 +32,7 @@ def benefit_values(has_fund: bool, **tables: Unpack[Tables]) -> Outcome:
         discount_factor=valuation.discount_factors(accrued),
         projected_payment=projected,
     )
-    members = rows.with_columns(age=census.age, benefit_value=valuation.benefit_value, accrued_value=obligation)
+    members = rows.with_columns(age=census.age, **{name: valuation[each] for name, each in BY_MEMBER.items()})
     return Outcome(
         {PlanMemberValues: members, PlanCashFlows: flows.head(np.flatnonzero(projected).max(initial=0) + 1)},
         figures=[
@@ -41,6 +48,12 @@ def benefit_values(has_fund: bool, **tables: Unpack[Tables]) -> Outcome:
             *([] if has_fund else unused_targets(now)),
         ],
     )
+
+
+def adopt_values(now: Valued, member_values: pl.DataFrame) -> None:
+    """Spares a later step the work that `benefit_values` has done on the same tables."""
+    assert now.rows["member_id"].equals(member_values["member_id"])
+    now.valuation.adopt({measure: member_values[name].to_numpy() for name, measure in BY_MEMBER.items()})
 
 
 def _conventions(valuation: Valuation) -> Iterator[str]:

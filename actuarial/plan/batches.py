@@ -6,6 +6,7 @@ and annuities are worked once for each cell and step. Batches are small, so that
 
 import math
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, TypeVar, cast
@@ -65,6 +66,13 @@ class Batch:
         if key not in self._kept:
             self._kept[key] = make()
         return cast(T, self._kept[key])
+
+    @contextmanager
+    def in_passing(self) -> Iterator[None]:
+        """What is worked meanwhile is not kept afterwards, so that its memory serves again while still in the cache."""
+        kept = self._kept.copy()
+        yield
+        self._kept = kept
 
     def close(self) -> None:
         """What is kept refers back to the batch, and would hold its memory until the garbage collector came."""

@@ -5,6 +5,8 @@
 All other pensions go through `annuities`, which has the same two methods.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.polynomial import polynomial
 
@@ -64,19 +66,25 @@ class Integral:
 
     def __call__(self, cohort: Ints, age: Floats) -> Floats:
         whole = np.minimum(age.astype(np.int64), len(AGES))
-        return np.asarray(self._later[cohort, whole] + (self._terms[cohort, whole] * self._after(age % 1)).sum(axis=1))
+        within = np.einsum("ln,nl->l", self._terms[cohort, whole], self._after(age % 1))
+        return np.asarray(self._later[cohort, whole] + within)
 
     def yearly(self, cohort: Ints, age: Floats, years: int) -> Floats:
         """At each age and at whole years after it, as [life, year]."""
-        whole = np.minimum(age.astype(np.int64)[:, None] + np.arange(years), len(AGES))
-        place = cohort[:, None] * self._later.shape[1] + whole
-        n_bar = self._later.take(place)
-        for terms, share in zip(np.moveaxis(self._terms, 2, 0).copy(), self._after(age % 1).T, strict=True):
-            n_bar += terms.take(place) * share[:, None]
-        return np.asarray(n_bar)
+        ages = self._later.shape[1]
+        alike, row = renumbered(cohort * ages + np.minimum(age.astype(np.int64), len(AGES)))
+        cohorts, whole = alike[:, None] // ages, np.minimum(alike[:, None] % ages + np.arange(years), len(AGES))
+        terms = self._terms[cohorts, whole].swapaxes(1, 2).take(row, axis=0)
+        return np.asarray(self._later[cohorts, whole][row] + np.einsum("lnk,nl->lk", terms, self._after(age % 1)))
 
     def _after(self, fraction: Floats) -> Floats:
-        """The share of each node's term that lies after a fraction of the year, by the polynomial through the nodes."""
-        others = (np.delete(self._nodes, node) for node in range(len(self._nodes)))
-        integrals = (polynomial.polyint(polynomial.polyfromroots(roots)) for roots in others)
-        return np.column_stack([1 - polynomial.polyval(fraction, each) / each.sum() for each in integrals])
+        """The share of each node's term that lies after a fraction of the year, as [node, fraction]."""
+        return np.asarray(1 - polynomial.polyval(fraction, _shares_before(tuple(self._nodes))))
+
+
+@lru_cache
+def _shares_before(nodes: tuple[float, ...]) -> Floats:
+    """The integral of each node's Lagrange polynomial, scaled to end at 1, as coefficients by [power, node]."""
+    others = (np.delete(nodes, node) for node in range(len(nodes)))
+    integrals = (polynomial.polyint(polynomial.polyfromroots(roots)) for roots in others)
+    return np.column_stack([each / each.sum() for each in integrals])

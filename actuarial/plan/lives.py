@@ -136,7 +136,7 @@ def _each_tick(q: Floats, ticks: int) -> Floats:
     is_new = np.ones(q.shape[:-1], dtype=np.bool_)  # a row that repeats the one before it is not worked again
     is_new[:, 1:] = (closed[:, 1:] != closed[:, :-1]).any(axis=-1)
     chances = np.pad(surviving_each_part(closed[is_new], ticks), ((0, 0), (ticks, ticks)), mode="edge")
-    return chances.take(is_new.cumsum().reshape(is_new.shape) - 1, axis=0)
+    return np.asarray(chances.take(is_new.cumsum().reshape(is_new.shape) - 1, axis=0))
 
 
 def _closed(q: Floats) -> Floats:

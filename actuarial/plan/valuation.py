@@ -105,7 +105,15 @@ class Valuation:
 
     def obligations_on(self, bases: Sequence[Basis]) -> Floats:
         """The total obligation on bases that differ from this one only in mortality and financial assumptions."""
-        totals = self._of_each_batch(lambda batch: [Careers(batch, basis).total(SO_FAR) for basis in bases])
+
+        def of_one(batch: Batch) -> list[float]:
+            totals = [Careers(batch, bases[0]).total(SO_FAR)]  # the others share most of this one's work
+            for basis in bases[1:]:
+                with batch.in_passing():
+                    totals.append(Careers(batch, basis).total(SO_FAR))
+            return totals
+
+        totals = self._of_each_batch(of_one)
         return np.asarray(np.reshape(totals, (-1, len(bases))).sum(axis=0))
 
     @property

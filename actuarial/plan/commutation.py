@@ -27,34 +27,42 @@ class Commutation:
         self._age = np.maximum(people.age[self._cell] + self._start, 0)
         self._cohorts, self._cohort = renumbered((people.born - people.born.min()) * len(SEXES) + people.sex)
         self._lives: dict[Life, tuple[Floats, Floats, Floats]] = {}
+        self._at_starts: dict[tuple[Life, float], tuple[Integral, Floats, Floats]] = {}
+        self._yearly: dict[Integral, tuple[Floats, Floats]] = {}
 
     def values(self, during: While, discount: Discount, indexation: float) -> Floats:
         """The value of each when it starts, if the life is alive then."""
-        n_bar, d = self._columns(during, discount, indexation)
+        _, n_bar, d = self._columns(during, discount, indexation)
         values = np.zeros_like(self.t)
-        values[self.possible] = ratio(n_bar(self._cohort[self._cell], self._age), d)
+        values[self.possible] = ratio(n_bar, d)
         return values
 
     def payments(self, during: While, amounts: Floats, discount: Discount, indexation: float) -> Floats:
         """Each coming year's payments, discounted. `amounts` is the yearly sum expected to start, discounted alike."""
-        (n_bar, d), cells = self._columns(during, discount, indexation), len(self.t)
+        (integral, n_bar, d), cells = self._columns(during, discount, indexation), len(self.t)
         lives, year = ratio(amounts[self.possible], d), self._start.astype(np.int64)
-        at_year_ends = n_bar.yearly(self._cohort, self.people.age, YEARS + 1)
-        first = lives * (n_bar(self._cohort[self._cell], self._age) - at_year_ends[self._cell, year + 1])
+        if integral not in self._yearly:
+            at_year_ends = integral.yearly(self._cohort, self.people.age, YEARS + 1)
+            self._yearly[integral] = n_bar - at_year_ends[self._cell, year + 1], -np.diff(at_year_ends[:, 1:], axis=1)
+        in_first_year, in_whole_years = self._yearly[integral]
         started = np.bincount(self._cell * YEARS + year, lives, cells * YEARS).reshape(cells, YEARS).cumsum(axis=1)
-        later = np.einsum("ck,ck->k", started[:, :-1], -np.diff(at_year_ends[:, 1:], axis=1))
-        return np.asarray(np.bincount(year, first, YEARS) + np.append(0, later))
+        later = np.einsum("ck,ck->k", started[:, :-1], in_whole_years)
+        return np.asarray(np.bincount(year, lives * in_first_year, YEARS) + np.append(0, later))
 
-    def _columns(self, during: While, discount: Discount, indexation: float) -> tuple["Integral", Floats]:
-        """N̄, and D at each start."""
+    def _columns(self, during: While, discount: Discount, indexation: float) -> tuple["Integral", Floats, Floats]:
+        """N̄ at any age, and N̄ and D at each start."""
         life, growth = during.member, (1 + indexation) / (1 + discount.rate)
         assert life is not None
         if life not in self._lives:
             born, sex = np.divmod(self._cohorts, len(SEXES))
             ages, weights = continuous_payments(life.cohorts(sex, born + self.people.born.min()), 0.0)
             self._lives[life] = ages[0], weights, life.alive(self.people, self.t)[self.possible]
-        ages, weights, alive = self._lives[life]
-        return Integral(weights * growth**ages, nodes=ages[0]), alive * growth**self._age
+        if (life, growth) not in self._at_starts:
+            ages, weights, alive = self._lives[life]
+            integral = Integral(weights * growth**ages, nodes=ages[0])
+            n_bar = integral(self._cohort[self._cell], self._age)
+            self._at_starts[life, growth] = integral, n_bar, alive * growth**self._age
+        return self._at_starts[life, growth]
 
 
 class Integral:

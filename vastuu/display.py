@@ -44,14 +44,14 @@ def progress_bar(logged: bool = True) -> Iterator[Callable[[str, int, int], None
     """A bar on a terminal, which clears itself. Elsewhere a line for each step, if `logged`."""
     console = Console(stderr=True)
     if not console.is_terminal:
-        yield lambda doing, done, total: remark(f"[{done}/{total}] {doing}") if logged else None
+        yield lambda doing, done, total: remark(f"[{done}/{total}] " * bool(total) + doing) if logged else None
         return
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn
 
     columns = SpinnerColumn(), BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("reading the inputs", total=None)
-        yield lambda doing, done, total: bar.update(task, description=doing, completed=done, total=total)
+        yield lambda doing, done, total: bar.update(task, description=doing, completed=done, total=total or None)
 
 
 def _with_plain_numbers(kind: Any) -> Any:

@@ -55,10 +55,11 @@ def twenty_years(project):
 
 
 def bits(project):
-    """Every stored file's bytes, and all that the manifests say but the time."""
+    """Every stored file's bytes, and all that the manifests say but the time. The chain holds hashes of that."""
     return {
         name: json.loads(data) | {"created": None, "sha256": None} if name.endswith(".json") else data
         for name, data in project.stored_bytes().items()
+        if not name.startswith("record/chain")
     }
 
 

@@ -61,7 +61,7 @@ def test_a_scheduled_run_names_what_has_not_arrived_and_then_fetches_and_publish
             return server.post(f"/api/{kind}/filter", json={}).raise_for_status().json()
 
         def ended(state):
-            return [run for run in listed("flow_runs") if run["state_name"] == state]
+            return [run for run in listed("flow_runs") if run["state_name"] == state and not run["parent_task_run_id"]]
 
         words = ("--cron", "* * * * * */20", "--timezone", ZONE, "--fetch-hmd", "MUL", "--project", project.folder)
         schedule = machine.start(installed, "schedule", *words, **quick, **site.environment)

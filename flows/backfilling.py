@@ -17,8 +17,8 @@ from engine.planning import make_plan
 from engine.project_file import parse_project_file, read_project_file
 from engine.run import Run
 from engine.wording import spans
+from flows.closing import finish, publish
 from flows.orchestration.runner import Runner
-from flows.yearly import finish, publish
 from schemas.problems import FAULTS, VastuuError
 from tasks.catalogue import catalogue
 from warehouse.publishing import make_current, opened

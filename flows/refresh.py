@@ -9,10 +9,10 @@ from prefect.states import Completed, Failed
 
 from engine.arrivals import not_arrived
 from engine.closing import Closing, RunResult
+from flows.closing import close
 from flows.duty import Duty, year_just_ended
 from flows.orchestration.redaction import summary
 from flows.orchestration.task_wrapper import PrefectRunner
-from flows.yearly import close
 from schemas.problems import FAULTS, ImpersonalError
 from tasks.catalogue import catalogue
 from tasks.ingest import hmd_fetching

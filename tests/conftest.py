@@ -64,7 +64,7 @@ class Answer(NamedTuple):
 @pytest.fixture
 def vastuu(capsys, monkeypatch):
     """Calls the command line in this process. Its flows run without Prefect."""
-    for flow in ("ingest", "yearly", "backfill"):
+    for flow in ("ingest", "closing", "backfill"):
         monkeypatch.setattr(f"flows.{flow}.runner_for", lambda direct, progress: runner_for(True, progress))
 
     def call(*words):

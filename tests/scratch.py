@@ -72,7 +72,7 @@ class Scratch:
         return Project(self.folder)
 
     def run(self, year, known_at=None):
-        with patch("flows.yearly.reports_of_run", return_value=([], [])):
+        with patch("flows.closing.reports_of_run", return_value=([], [])):
             self.last = self.api.run(year, known_at=known_at, direct=True)
         return self.last
 

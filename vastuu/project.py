@@ -98,7 +98,7 @@ class Project:
         A run that only repeats a version publishes nothing, unless a `new_version` is asked for.
         """
         from engine.closing import Closing
-        from flows.yearly import run_year
+        from flows.closing import run_year
 
         valued = date.today().year - 1 if year is None else year
         closing = Closing(_catalogue(), self._record.project, valued, known_at, new_version)

@@ -10,8 +10,8 @@ from vastuu.packages import PACKAGES
 
 CHECKOUT = Path(__file__).parents[2]
 USE = """
-import sys, flows.yearly, vastuu
-flows.yearly.reports_of_run = lambda *_: ([], [])
+import sys, flows.closing, vastuu
+flows.closing.reports_of_run = lambda *_: ([], [])
 project = vastuu.Project(sys.argv[1])
 project.run(2012, direct=True)
 tried = project.what_if(year=2012, settings={"prudence.share_a_year": 0.002})

@@ -43,7 +43,7 @@ def flows_started(monkeypatch):
 
     monkeypatch.setattr(Backfill, "one_by_one", calculate)
     monkeypatch.setattr("flows.backfill.runner_for", lambda *_: nullcontext(Runner()))
-    monkeypatch.setattr("flows.yearly.reports_of_run", lambda *_: ([], []))
+    monkeypatch.setattr("flows.closing.reports_of_run", lambda *_: ([], []))
     return started
 
 

@@ -55,7 +55,7 @@ def test_a_run_of_another_year_settles_nothing_and_one_that_is_always_killed_is_
 
 
 def test_without_a_year_a_run_values_the_last_that_has_ended(project, vastuu, monkeypatch):
-    monkeypatch.setattr("flows.yearly.reports_of_run", lambda *_: ([], []))
+    monkeypatch.setattr("flows.closing.reports_of_run", lambda *_: ([], []))
     year = date.today().year - 1
     project.with_annuities(CLAIMS.replace("1932", "1990")).run(year - 1)
     answer = vastuu("run", "--project", project.folder)

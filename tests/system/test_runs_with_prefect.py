@@ -114,7 +114,7 @@ def test_prefect_sees_each_step_with_its_upstream_steps_and_gives_the_version_of
     assert "mortality.reference" in upstream["annuities"]
     assert len({task[2] for task in tasks}) == len(tasks)
     assert any("annuity_reserves (3 rows)" in text for text in logged)
-    assert any("exclude_years" in text for text in logged)
+    assert any('The step "doubts.reference" gave 1 warning' in text for text in logged)
     assert json.loads(json.loads(figures)) == direct.last.key_figures.to_dicts()
 
 

@@ -82,7 +82,7 @@ def test_a_scheduled_run_names_what_has_not_arrived_and_then_fetches_and_publish
 
     assert json.loads(artifacts["key-figures"]) == project.api.table("key_figures", year=year).to_dicts()
     assert "The mortality statistics end in 2024" in artifacts["warnings"]
-    assert 'The step "annuities" gave 1 warning' in artifacts["warnings"]
+    assert 'The step "annuities" gave 2 warnings' in artifacts["warnings"]
     assert (project.api.verify(), (project.folder / "hmd/2025-03-17").is_dir()) == ([], True)
     assert not [text for text in (SECRET, EMAIL, PASSWORD) if machine.prefect_knows(text) or text in schedule.err]
     assert "Traceback" not in (machine.home / "server.log").read_text()

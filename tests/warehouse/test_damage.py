@@ -127,7 +127,7 @@ def test_a_damaged_table_of_last_year_blocks_no_run_displaces_no_version_and_can
     record.write(f"record/tables/{digest}.parquet", "rubbish")
     assert (record.run(2014).new, "2014 is not compared with 2013" in record.last.warnings[0]) == (False, True)
     assert record.edit("vastuu.toml", "0.02", "0.01").run(2014).version == "2014.2"
-    monkeypatch.setattr("flows.yearly.reports_of_run", lambda *_: ([], []))
+    monkeypatch.setattr("flows.closing.reports_of_run", lambda *_: ([], []))
     record.edit("vastuu.toml", "0.01", "0.02").api.run(2013, direct=True, new_version=True)
     assert record.api.verify() == []
 

@@ -6,8 +6,9 @@ BIN := .venv/bin
 demo: setup
 	$(BIN)/vastuu demo demo
 
+# Two workers fill two cores, so neither gains by threads of its own.
 test: setup
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
 test-system: setup
 	$(BIN)/pytest -q -n 2 -m system

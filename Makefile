@@ -6,9 +6,8 @@ BIN := .venv/bin
 demo: setup
 	$(BIN)/vastuu demo demo
 
-# Two workers fill two cores, so neither gains by threads of its own.
 test: setup
-	POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -q -n 2 --dist loadfile
 
 test-system: setup
 	$(BIN)/pytest -q -n 2 -m system

@@ -20,11 +20,6 @@ settings.register_profile("seeded", derandomize=True, max_examples=50, deadline=
 settings.load_profile("seeded")
 
 
-def pytest_collection_modifyitems(items):
-    """The longest files go first, so that neither worker is left to finish one alone."""
-    items.sort(key=lambda item: item.path.name not in ("test_demo.py", "test_damage.py"))
-
-
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

@@ -15,6 +15,8 @@ from scratch import Scratch, made_up_hmd
 
 from vastuu.cli import main
 
+pytestmark = pytest.mark.system
+
 NUMBER = re.compile(r"([+−]?[\d,]+(?:\.(\d+))?)( ?(?:%|pp|million|billion))?")
 SIZES = {"": 1, "%": 0.01, "pp": 0.01, "million": 1e6, "billion": 1e9}
 RESERVES = """

@@ -68,6 +68,7 @@ def slow_readings_of(record, path):
     return {name: read for name, read in SLOW.items() if concerned[name]}
 
 
+@pytest.mark.system
 def test_every_file_deleted_truncated_or_flipped_is_reported_and_gives_no_wrong_figure(record):
     api, chance = record.api, random.Random(1)
     right = {name: read(api) for name, read in (READINGS | SLOW).items()}

@@ -1,6 +1,6 @@
 """Doing the steps of a plan. Nothing is written: the results stay in memory until they are published."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
@@ -33,21 +33,19 @@ class Execution:
         self.problems = list(plan.problems)
 
     def perform_all(self) -> None:
-        """Goes on past a step that fails, with those that do not need it, so that all problems are told at once."""
-        for step in self.ready(self.plan.steps):
-            try:
-                self.perform(step)
-            except InputError as error:
-                self.problems += error.problems
+        self.go_through(self.plan.steps, self.perform)
         if self.problems:
             raise InputError(self.problems)
 
-    def ready(self, steps: Iterable[Step]) -> Iterator[Step]:
-        """Each step whose tables are there when its turn comes."""
+    def go_through(self, steps: Iterable[Step], perform: Callable[[Step], object]) -> None:
+        """Goes on past a step that fails, with those that do not need it, so that all problems are told at once."""
         for step in steps:
             suppliers = [self.plan.suppliers(part) for part in step.given(Part)]
             if all(names and self.done.keys() >= set(names) for names in suppliers):
-                yield step
+                try:
+                    perform(step)
+                except InputError as error:
+                    self.problems += error.problems
 
     def perform(self, step: Step) -> StepRecord:
         reads = list(dict.fromkeys(link for argument in step.arguments.values() for link in self._links(argument)))

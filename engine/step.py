@@ -101,7 +101,7 @@ def resting_on(value: T, assumptions: Iterable[Assumption]) -> T:
     return cast(T, Assumed(value, tuple(assumptions)))
 
 
-Argument = type[Table] | Part | Carried | CarriedSettings | Files | Assumed | History[Any] | int | str | None
+Argument = Part | Carried | CarriedSettings | Files | Assumed | History[Any] | int | str | None
 
 
 class Figure(NamedTuple):
@@ -149,8 +149,6 @@ class Step:
             parts = [each._find(each._key) for each in value]
             lineage = tuple(each for part in parts for each in part.assumptions)
             return Assumed(type(value)(*(part.value for part in parts)), lineage)
-        if isinstance(value, type):
-            return Part(value)
         if not isinstance(value, Part | Carried | CarriedSettings | Files | Assumed | History | int | str | None):
             raise TypeError(f"Step {self.name} would use {key} without lineage. Take it from run.assumed().")
         return value

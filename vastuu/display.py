@@ -14,6 +14,7 @@ from rich.text import Text
 
 from schemas.problems import VastuuError
 from schemas.units import format_figure
+from vastuu.ctrl_c import ctrl_c_remembered
 
 MOST_ROWS_SHOWN = 200
 UNLIMITED_WIDTH = 10_000
@@ -42,6 +43,17 @@ def print_warnings(warnings: Sequence[str]) -> None:
 @contextmanager
 def progress_bar(logged: bool = True) -> Iterator[Callable[[str, int, int], None]]:
     """A bar on a terminal, which clears itself. Elsewhere a line for each step, if `logged`."""
+    with ctrl_c_remembered() as heed, _bar_or_lines(logged) as show:
+
+        def progress(doing: str, done: int, total: int) -> None:
+            heed()
+            show(doing, done, total)
+
+        yield progress
+
+
+@contextmanager
+def _bar_or_lines(logged: bool) -> Iterator[Callable[[str, int, int], None]]:
     console = Console(stderr=True)
     if not console.is_terminal:
         yield lambda doing, done, total: remark(f"[{done}/{total}] " * bool(total) + doing) if logged else None

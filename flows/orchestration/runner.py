@@ -7,7 +7,6 @@ import polars as pl
 
 from engine.execution import Execution
 from engine.step import Step
-from schemas.problems import InputError
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -35,9 +34,9 @@ class Runner:
 
     def steps(self, execution: Execution, steps: Sequence[Step]) -> None:
         """Does those that can be done, and notes the problems of the others."""
-        for step in execution.ready(steps):
+
+        def perform(step: Step) -> None:
             self.progress(step.name, len(execution.done), len(execution.plan.steps))
-            try:
-                self.step(execution, step)
-            except InputError as error:
-                execution.problems += error.problems
+            self.step(execution, step)
+
+        execution.go_through(steps, perform)

@@ -1,5 +1,7 @@
 import json
-from contextlib import nullcontext
+import signal
+import weakref
+from contextlib import nullcontext, suppress
 from datetime import date
 
 import polars as pl
@@ -189,3 +191,29 @@ def test_a_missing_extra_is_named(project, vastuu, monkeypatch):
     monkeypatch.setattr("flows.backfill.find_spec", lambda name: None)
     words = ("backfill", "--from", 2010, "--to", 2011, "--workers", 2, "--project", project.with_annuities().folder)
     assert 'needs the extra "dask"' in vastuu(*words).err
+
+
+def while_garbage_is_collected():
+    weakref.finalize(set(), signal.raise_signal, signal.SIGINT)
+
+
+def within_a_query():
+    with suppress(KeyboardInterrupt):
+        signal.raise_signal(signal.SIGINT)
+    raise RuntimeError("Query interrupted")  # as DuckDB does
+
+
+@pytest.mark.parametrize("press_ctrl_c", [while_garbage_is_collected, within_a_query])
+def test_ctrl_c_stops_a_backfill_though_the_interrupt_is_lost(savings, vastuu, monkeypatch, request, press_ctrl_c):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits none
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
+    project, work_for = savings({2010: 1}), Backfill.work_for
+
+    def interrupted(backfill, year):
+        return lambda: (year == 2011 and press_ctrl_c()) or work_for(backfill, year)()
+
+    monkeypatch.setattr(Backfill, "work_for", interrupted)
+    answer = vastuu("backfill", "--from", 2010, "--to", 2014, "--project", project.folder)
+    assert (answer.status, answer.err.splitlines()) == (130, ["[1/5] 2010.1 published"])
+    assert project.api.versions()["year"].max() <= 2011
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

@@ -35,7 +35,7 @@ def repeated_version(catalogue: Catalogue, record: Record, execution: Execution,
 def additions(stored: Manifest, draft: Manifest) -> Iterator[str]:
     """The tables that have rows, columns or figures in the draft which the stored version lacks."""
     before = stored.parts_by_step
-    for place, part in draft.parts_by_step.items():
+    for place, part in stored.counterparts(draft.parts_by_step).items():
         if place not in before or (part.rows, len(part.columns)) != (before[place].rows, len(before[place].columns)):
             yield part.name
 

@@ -1,10 +1,11 @@
 """The manifest: all that a version says about itself. Changing a field here changes the stored format."""
 
 import json
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from math import isfinite
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, JsonValue, PlainSerializer, PlainValidator
 
@@ -12,6 +13,7 @@ from schemas.assumptions import Assumption
 from schemas.problems import Caution, at_stake
 from warehouse.sealing import sha256
 
+T = TypeVar("T")
 MADE_UP = "Made-up data: these figures describe no real people or companies."
 
 
@@ -158,6 +160,12 @@ class Manifest(BaseModel, frozen=True):
     def parts_by_step(self) -> dict[tuple[str, str], StoredTable]:
         """By the names of the step and the table."""
         return {(step.name, table.name): table for step in self.steps for table in step.tables}
+
+    def counterparts(self, parts: Mapping[tuple[str, str], T]) -> dict[tuple[str, str], T]:
+        """Another run's parts, by this version's steps. A table that has one part in both may have changed its step."""
+        ours, theirs = (Counter(table for _, table in each) for each in (self.parts_by_step, parts))
+        steps = {table: step for step, table in self.parts_by_step if ours[table] == theirs[table] == 1}
+        return {(steps.get(table, step), table): part for (step, table), part in parts.items()}
 
     @property
     def erased(self) -> list[str]:

@@ -10,7 +10,7 @@ from actuarial.arrays import Floats, Ints
 from actuarial.payments import Schedule
 from actuarial.plan.basis import Discount
 from actuarial.plan.columns import ratio, tail_sums
-from actuarial.plan.lives import AGES, MONTHS, Life, Nodes
+from actuarial.plan.lives import AGES, MONTHS, Life
 from actuarial.plan.starts import Starts
 
 YEARS = len(AGES) + 1
@@ -104,16 +104,15 @@ class Annuities:
         return Sums(first, yearly, row, ratio(1.0, math.prod((life.at_start for life in lives), start=factors)))
 
     def _lives(self, during: While) -> list[Survival]:
-        """Two lives count as one where they make few pairs, as members and their assumed spouses do."""
+        """Two lives count as one where they share a birthday, as members and their assumed spouses mostly do."""
         apart = (While(member=during.member), While(spouse=during.spouse))
-        lives, pairs = [self._survival(each) for each in apart if any(each)], len(self.starts.members.sex)
-        if len(lives) == 1 or pairs > sum(life.alive.shape[1] for life in lives):
+        lives = [self._survival(each) for each in apart if any(each)]
+        if len(lives) == 1 or not self.starts.in_step:
             return lives
         if during not in self._survivals:
             (x, y), years = lives, min(life.alive.shape[2] for life in lives)
-            alive = x.alive[:, x.row, :years] * y.alive[:, y.row, :years]
             starting = x.at_start * y.at_start, x.in_first_year * y.in_first_year
-            self._survivals[during] = Survival(alive, np.arange(pairs), *starting)
+            self._survivals[during] = Survival(x.alive[..., :years] * y.alive[..., :years], x.row, *starting)
         return [self._survivals[during]]
 
     def _due(self, discount: Discount, within_a_year: float) -> tuple[Floats, Floats, Floats]:
@@ -130,8 +129,7 @@ class Annuities:
             life, nodes = (of.member, self.starts.members) if of.member else (of.spouse, self.starts.spouses)
             assert life is not None
             assert nodes is not None
-            _, first, row = np.unique((nodes.months * 10_000 + nodes.born) * 2 + nodes.sex, True, True)
-            distinct = Nodes(nodes.year, nodes.sex[first], nodes.born[first], nodes.months[first])
+            distinct, row = nodes
             years = max(len(AGES) - int(distinct.months.min()) // MONTHS, self._starting_years)
             alive = life.by_tick(distinct, years, continuous=self.schedule is None)
             by_tick, place = alive.reshape(len(alive), -1), row[self.starts.node] * years + self._year

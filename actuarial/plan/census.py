@@ -44,12 +44,12 @@ class Census:
 
     @classmethod
     def of(cls, year: int, groups: tuple[str, ...], **given: NDArray[Any]) -> "Census":
-        """Columns that are left out are those of active members, with nothing of their own."""
+        """Columns that are left out are those of active members, with nothing of their own. They take no memory."""
         size = len(given["age"])
         defaults = dict.fromkeys(["accrued_pension", "retirement_age", "spouse_age", "spouse_share"], np.nan)
         defaults |= dict.fromkeys(["service", "membership", "salary", "pension"], 0.0)
         defaults |= {"count": 1.0, "spouse_alive": 1.0, "group": 0, "status": 0, "spouse_sex": 0}
-        absent = {name: np.full(size, value) for name, value in defaults.items() if name not in given}
+        absent = {name: np.broadcast_to(value, size) for name, value in defaults.items() if name not in given}
         return cls(year, groups, **given, **absent)
 
     @cached_property
@@ -81,7 +81,8 @@ class Census:
         return replace(self, salary=salary, accrued_pension=self.accrued_pension * rise)
 
     def among(self, rows: Flags | Ints) -> "Census":
-        return replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
+        places = np.flatnonzero(rows) if rows.dtype == np.bool_ else rows
+        return replace(self, **{name: getattr(self, name)[places] for name in _COLUMNS})
 
     def joined_by(self, others: "Census") -> "Census":
         groups = tuple(dict.fromkeys(self.groups + others.groups))

@@ -1,5 +1,8 @@
 """Small operations on arrays that have a row for each cell or member, and a column for each time."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,7 +18,9 @@ def tail_sums(values: Floats) -> Floats:
 
 def before(values: Floats) -> Floats:
     """Each column's predecessor. The first is its own."""
-    return np.column_stack([values[:, 0], values[:, :-1]])
+    earlier = np.empty(values.shape, values.dtype)
+    earlier.ravel()[1:], earlier[:, 0] = values.ravel()[:-1], values[:, 0]
+    return earlier
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: Floats | float = 0.0) -> Floats:
@@ -39,6 +44,16 @@ def accumulated(yearly: Floats, first_year: int, row: Ints, t: Floats) -> Floats
     year = np.minimum(since.astype(np.int64), years - 1)
     place = row[:, None] * years + year
     return np.asarray(yearly.cumsum(axis=1).take(place) - yearly.take(place) * (year + 1 - since))
+
+
+def lagrange_weights(x: Floats, nodes: Sequence[float] | Floats) -> Floats:
+    """The weight of each node in the polynomial through them all, as [node, x].
+
+    >>> lagrange_weights(np.array([0.25]), [0, 1])
+    array([[0.75],
+           [0.25]])
+    """
+    return np.array([math.prod((x - other) / (node - other) for other in nodes if other != node) for node in nodes])
 
 
 def renumbered(keys: Ints) -> tuple[Ints, Ints]:

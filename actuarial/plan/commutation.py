@@ -41,13 +41,15 @@ class Commutation:
         """Each coming year's payments, discounted. `amounts` is the yearly sum expected to start, discounted alike."""
         (integral, n_bar, d), cells = self._columns(during, discount, indexation), len(self.t)
         lives, year = ratio(amounts[self.possible], d), self._start.astype(np.int64)
+        years = min(max(YEARS - int(self.people.age.min()), year.max(initial=0) + 1), YEARS)  # that anyone can live
         if integral not in self._yearly:
-            at_year_ends = integral.yearly(self._cohort, self.people.age, YEARS + 1)
+            at_year_ends = integral.yearly(self._cohort, self.people.age, years + 1)
             self._yearly[integral] = n_bar - at_year_ends[self._cell, year + 1], -np.diff(at_year_ends[:, 1:], axis=1)
         in_first_year, in_whole_years = self._yearly[integral]
-        started = np.bincount(self._cell * YEARS + year, lives, cells * YEARS).reshape(cells, YEARS).cumsum(axis=1)
-        later = np.einsum("ck,ck->k", started[:, :-1], in_whole_years)
-        return np.asarray(np.bincount(year, lives * in_first_year, YEARS) + np.append(0, later))
+        started = np.bincount(self._cell * years + year, lives, cells * years).reshape(cells, years).cumsum(axis=1)
+        by_year = np.zeros(YEARS)
+        by_year[1:years] = np.einsum("ck,ck->k", started[:, :-1], in_whole_years)
+        return by_year + np.bincount(year, lives * in_first_year, YEARS)
 
     def _columns(self, during: While, discount: Discount, indexation: float) -> tuple["Integral", Floats, Floats]:
         """N̄ at any age, and N̄ and D at each start."""

@@ -4,6 +4,7 @@ An amount is units[member, step] × growth[cell, step]. The units of a pension a
 """
 
 import math
+from collections.abc import Hashable
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -11,7 +12,9 @@ import numpy as np
 
 from actuarial.arrays import Flags, Floats
 from actuarial.plan.basis import Credit, Economy
-from actuarial.plan.batches import Batch
+from actuarial.plan.batches import Members
+from actuarial.plan.career_average import CareerAverage
+from actuarial.plan.cells import Cells
 from actuarial.plan.census import Status, rounded
 from actuarial.plan.columns import accumulated, ratio
 
@@ -29,14 +32,29 @@ class Attribution(NamedTuple):
     until: float = math.inf  # only what falls due within so many years
 
 
-class Earnings:
-    """E(t) = (`_base` + `_yearly` × the accrual from today to t) × growth. Accrual stops at `_last_accrual`."""
+def base_of_units(base: Base, attribution: Attribution) -> Base:
+    """The pension on retiring is earned as any other, unless `unit_credit` shares it out by salary."""
+    by_salary = attribution.credit != "even" and attribution.served < math.inf
+    return "pension" if base == "retirement_pension" and not by_salary else base
 
-    def __init__(self, batch: Batch, economy: Economy) -> None:
-        self.batch, self.terms, self.economy, members = batch, batch.terms, economy, batch.members
-        self._count, self._service, self._salary = members.count, members.service, members.count * members.salary
-        self._to_normal_age = batch.years_to_normal_age[batch.cell]
-        self._kept, self._by_cell = dict[object, Floats](), dict[int, Floats]()
+
+def earning_assumptions(cells: Cells, economy: Economy) -> Hashable:
+    """All of an economy that units rest on, other than shares by salary. Only a career average's rest on any."""
+    return (economy.salary_growth, economy.rises[cells.group].revaluation) if cells.terms.career_average else None
+
+
+class Earnings:
+    """E(t) = (`_today` + `_yearly` × the accrual from today to t) × growth. Accrual stops at `_last_accrual`."""
+
+    def __init__(self, members: Members, economy: Economy) -> None:
+        self.members, self.cells, self.economy = members, members.batch.proxies, economy
+        self.terms, self._kept = self.cells.terms, dict[object, Floats]()
+        self._count = members["count"]
+        if self.cells.status != Status.ACTIVE:
+            self._today = self._count * members["pension"]
+            return
+        self._service, self._salary = members["service"], self._count * members["salary"]
+        self._to_normal_age = members.of(members.batch.exact.years_to_normal_age)
         years = np.full_like(self._service, self.terms.max_service_years or np.inf)
         self._yearly = self.terms.amount * (self._salary if self.terms.on_salary else self._count)
         so_far = self._yearly * np.minimum(self._service, years)
@@ -45,38 +63,32 @@ class Earnings:
             so_far = self._yearly * ratio(np.minimum(self._service, years), years, otherwise=1)
             self._yearly = ratio(self._yearly, years)
         self._last_accrual = years - self._service
-        given = self._count * members.accrued_pension
+        given = self._count * members["accrued_pension"]
         self._is_given = ~np.isnan(given)
-        if self.terms.career_average and batch.since is not None:
-            so_far = self._yearly * (self._revalued(np.minimum(self._last_accrual, 0)) - self._revalued(-self._service))
+        if self.terms.career_average and members.since is not None:
+            so_far = self._yearly * (self._accrual_to(0) - self._career.up_to(members, -self._service))
         self._today = np.where(self._is_given, given, so_far)
-        if batch.status != Status.ACTIVE:
-            self._today, self._yearly = self._count * members.pension, 0 * self._count
 
     def units(self, base: Base, attribution: Attribution) -> Floats:
         """As [member, step], or as one column where they are the same at every step."""
+        base = base_of_units(base, attribution)
         served, credit = attribution.served, attribution.credit if base == "retirement_pension" else "even"
-        base = "pension" if base == "retirement_pension" and (credit == "even" or served == math.inf) else base
         if (key := (base, served, credit)) not in self._kept:
             self._kept[key] = self._units(base, served, credit)
         return self._kept[key]
 
-    def by_cell(self, base: Base, attribution: Attribution) -> Floats:
-        """The sums of the units of each cell's members."""
-        if (key := id(units := self.units(base, attribution))) not in self._by_cell:
-            self._by_cell[key] = self.batch.by_cell(units)
-        return self._by_cell[key]
-
-    def accrued_a_year_on(self, economy: Economy) -> Floats:
+    def accrued_a_year_on(self) -> Floats:
         """One member's `accrued_pension`, after another year as expected; NaN where the formula gives it."""
+        if self.cells.status != Status.ACTIVE:
+            return self.members["accrued_pension"][:, 0]
         accrual = self._yearly * np.clip(self._last_accrual, 0, 1)
         if self.terms.career_average:
-            return np.asarray(((self._today * (1 + self._revaluation) + accrual) / self._count)[:, 0])
-        rise = economy.rise(self.batch.cells.age)[self.batch.cell] if self.terms.on_salary else 1.0
+            return np.asarray(((self._today * (1 + self._career.revaluation) + accrual) / self._count)[:, 0])
+        rise = self.economy.rise(self.members["age"][:, 0]) if self.terms.on_salary else 1.0
         return np.asarray(np.where(self._is_given, (self._today + accrual) / self._count, np.nan)[:, 0] * rise)
 
     def _units(self, base: Base, years: float, credit: Credit) -> Floats:
-        since, whole = self.batch.since, years == math.inf
+        since, whole = self.members.since, years == math.inf
         served = years if since is None or whole else years - since
         match base:
             case "pension":
@@ -90,83 +102,73 @@ class Earnings:
             case "service_to_come":
                 units = self._to_come
             case "salary" if not whole:
-                units = ratio(self.units("salary_years", Attribution(years)), self._service + self._t, self._salary)
+                units = ratio(
+                    self.units("salary_years", Attribution(years)), self._service + self.members.t, self._salary
+                )
             case "salary":
                 units = self._salary
             case "salary_years":
                 units = self._until(served) + self._service
                 units *= self._salary
-        return units if since is None else units * (self._t > rounded(-since))
+        return units if since is None else units * (self.members.t > rounded(-since))
 
     def _attributed(self, served: Floats | float, whole: bool) -> Floats:
-        if self.batch.status != Status.ACTIVE:
+        if self.cells.status != Status.ACTIVE:
             return self._today
         if whole:
             return self._earned_in_all
         if not self.terms.last_years_earn:
             return self._earned(served)
-        end = self._t if self.terms.by_service else np.minimum(self._t, self._to_normal_age)
+        end = self.members.t if self.terms.by_service else np.minimum(self.members.t, self._to_normal_age)
         years = np.clip(self._service + end, 0, self.terms.max_service_years)
         return self._earned_in_all * ratio(np.clip(self._until(served) - end + years, 0, years), years, 1)
 
     def _earned(self, served: Floats | float) -> Floats:
         """E at each step's end, for service up to a time."""
-        if self.batch.since is None and not np.any(served):
+        if self.members.since is None and not np.any(served):
             return self._today
-        stops, stopped = np.minimum(self._last_accrual, served), np.minimum(self._last_accrual, 0)
-        accrual = np.minimum(self._t, stops)
-        if self.terms.career_average:
-            accrual, stopped = self._career_accrual(accrual, stops), self._revalued(stopped)
+        until = self._until(served)
+        if not self.terms.career_average:
+            accrual = np.minimum(until, self._last_accrual)
+        elif until.shape[1] == 1:
+            accrual = self._accrual_to(served)
+        else:
+            accrual = self._career.at_each_step(self.members, stops=np.minimum(self._last_accrual, served))
         accrual *= self._yearly
-        accrual += self._today - self._yearly * stopped
+        accrual += self._today - self._yearly * self._accrual_to(0)
         return accrual
 
-    def _career_accrual(self, until: Floats, stops: Floats) -> Floats:
-        """In units that are revalued from today. That of the year in which service ends is not revalued to its end."""
-        batch, year = self.batch, np.floor(self.batch.t)
-        unrevalued = np.take_along_axis(self._accruals, (year - batch.first_year).astype(np.int64), axis=1)
-        unrevalued *= np.expm1(np.log1p(self._revaluation) * (year + 1 - batch.t))
-        accrual = accumulated(self._accruals, batch.first_year, np.arange(len(year)), batch.t).take(batch.cell, axis=0)
-        np.minimum(accrual, self._revalued(stops), out=accrual)
-        late = slice(batch.is_birthday.any(axis=0).argmax(), None)  # only birthdays fall within a year
-        accrual[:, late] += np.maximum(until[:, late] - year[batch.cell, late], 0) * unrevalued[batch.cell, late]
-        return accrual
+    def _accrual_to(self, t: Floats | float) -> Floats:
+        stops = np.minimum(self._last_accrual, t)
+        return self._career.up_to(self.members, stops) if self.terms.career_average else stops
 
     def _share_by_salary(self, served: Floats | float, credit: Credit) -> Floats:
         """The salaries of the service so far, over those of all the service that earns a benefit."""
-        growth, first_year = self.economy.salary_growth * (credit == "salary"), math.floor(-self._service.max())
-        salaries = self._salaries(self.economy._replace(salary_growth=growth), first_year)
+        members, economy = (
+            self.members,
+            self.economy._replace(salary_growth=self.economy.salary_growth * (credit == "salary")),
+        )
+        first_year = math.floor(-self._service.max())
+        salaries = self.cells.kept(
+            ("each year's", credit, first_year),
+            lambda: members.batch.to_cells(self.cells.salaries(economy, first_year)),
+        )
         hire, then, end = (
-            accumulated(salaries, first_year, self.batch.cell, np.minimum(t, self._last_accrual))
-            for t in (-self._service, self._until(served), self._t)
+            accumulated(salaries[members.cells], first_year, members.cell, np.minimum(t, self._last_accrual))
+            for t in (-self._service, self._until(served), members.t)
         )
         return ratio(then - hire, end - hire, 1)
 
     def _until(self, served: Floats | float) -> Floats:
-        return np.zeros((1, 1)) if self.batch.since is None and not np.any(served) else np.minimum(self._t, served)
-
-    def _salaries(self, economy: Economy, first_year: int) -> Floats:
-        age = self.batch.cells.age[:, None]
-        return economy.salary(age + np.arange(first_year, self.batch.t.max() + 1)) / economy.salary(age)
-
-    def _revalued(self, t: Floats) -> Floats:
-        """A career average's accrual up to a time, in units that are revalued from today."""
-        return accumulated(self._accruals, self.batch.first_year, self.batch.cell, t)
+        """The time served by each step's end. Step 0 pays nothing, so where no other ends sooner one column does."""
+        if self.members.since is None and served <= self.cells.first_end:
+            return np.full((1, 1), served)
+        return self.members.t if np.all(served == math.inf) else np.minimum(self.members.t, served)
 
     @cached_property
-    def _accruals(self) -> Floats:
-        salaries = self._salaries(self.economy, self.batch.first_year) ** self.terms.on_salary
-        return np.asarray(
-            salaries / (1 + self._revaluation) ** (self.batch.first_year + 1 + np.arange(salaries.shape[1]))
-        )
-
-    @property
-    def _revaluation(self) -> float:
-        return self.economy.rises[self.batch.group].revaluation
-
-    @cached_property
-    def _t(self) -> Floats:
-        return self.batch.t.take(self.batch.cell, axis=0)
+    def _career(self) -> CareerAverage:
+        key = ("career", earning_assumptions(self.cells, self.economy))
+        return self.cells.kept(key, lambda: CareerAverage(self.members.batch, self.economy))
 
     @cached_property
     def _earned_in_all(self) -> Floats:
@@ -174,7 +176,7 @@ class Earnings:
 
     @cached_property
     def _to_come(self) -> Floats:
-        years = np.minimum(self._to_normal_age, self._last_accrual) - self._t
+        years = np.minimum(self._to_normal_age, self._last_accrual) - self.members.t
         return np.multiply(np.maximum(years, 0, out=years), self._yearly, out=years)
 
     @cached_property
@@ -185,21 +187,23 @@ class Earnings:
     def _has_vested(self) -> Flags:
         """Where all retire at one age, leavers count their service to the end of the year, the last one too."""
         needed = rounded((self.terms.vesting_years or 0) - self._service)
-        return np.asarray(self._t >= needed if self.batch.retires_by_rates else self._t > np.ceil(needed) - 1)
+        return np.asarray(
+            self.members.t >= needed if self.cells.retires_by_rates else self.members.t > np.ceil(needed) - 1
+        )
 
 
-def growth(batch: Batch, economy: Economy, base: Base, attribution: Attribution) -> Floats | float:
+def growth(cells: Cells, economy: Economy, base: Base, attribution: Attribution) -> Floats | float:
     """By [cell, step], what a unit of today has grown to."""
-    terms, is_pension = batch.terms, base.endswith("pension")
-    if batch.status != Status.ACTIVE or (not terms.on_salary and not terms.career_average and is_pension):
+    terms, is_pension = cells.terms, base.endswith("pension")
+    if cells.status != Status.ACTIVE or (not terms.on_salary and not terms.career_average and is_pension):
         return 1.0
     if is_pension and terms.career_average:
-        force = np.log1p(economy.rises[batch.group].revaluation)
-        return batch.kept(("revalued", force), lambda: np.asarray(np.exp(force * batch.t)))
+        force = np.log1p(economy.rises[cells.group].revaluation)
+        return cells.kept(("revalued", force), lambda: np.asarray(np.exp(force * cells.t)))
     if base == "service_to_come" and not terms.on_salary:
         return 1.0
     last = attribution.served + 1 if attribution.on_current_salary else math.inf
-    return batch.kept(
+    return cells.kept(
         ("salary", economy.salary_growth, economy.salary_scale, economy.past_growth, last),
-        lambda: economy.last_salary(batch.cells.age[:, None], np.minimum(batch.t, last)),
+        lambda: economy.last_salary(cells.census.age[:, None], np.minimum(cells.t, last)),
     )

@@ -87,7 +87,8 @@ class Life:
             row = np.clip(nodes.year - self.first_birth_year + year, 0, rows - 1)
         column = np.clip(nodes.months[:, None] * (ticks // MONTHS) + (year + 1) * ticks, 0, width - ticks)
         places, chances = (nodes.sex[:, None] * rows + row) * width + column, table.ravel()
-        alive = np.ones((ticks + 1, *places.shape))  # at first from each year's start
+        alive = np.empty((ticks + 1, *places.shape))
+        alive[0] = 1  # at first, from each year's start
         for tick in range(ticks):
             np.multiply(alive[tick], chances[tick:].take(places), out=alive[tick + 1])
         today = nodes.months < (self._last_ages(nodes.sex, nodes.born) + 1) * MONTHS

@@ -66,9 +66,10 @@ def under_ias19(valuation: Valuation) -> Valuation:
 
 def single_rate(valuation: Valuation) -> float:
     """The flat rate that gives the obligation that the curve does; without one, B; without that, the one-year rate."""
+    if not (spot := [rate for _, rate in valuation.basis.economy.spot_rates]):
+        return valuation.basis.economy.discount_rate
     from scipy.optimize import brentq
 
-    spot = [rate for _, rate in valuation.basis.economy.spot_rates]
     for attribution in (SO_FAR, ALL_SERVICE):
         flows = valuation.cash_flows(attribution)
         if duration(flows) > 0:

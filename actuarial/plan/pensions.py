@@ -10,7 +10,7 @@ import numpy as np
 from actuarial.arrays import Flags, Floats
 from actuarial.plan.annuities import ONCE, While
 from actuarial.plan.basis import Basis
-from actuarial.plan.batches import Batch
+from actuarial.plan.cells import Cells
 from actuarial.plan.columns import before, ratio, tail_sums
 from actuarial.plan.decrements import alive, with_a_spouse
 from actuarial.plan.lives import Life
@@ -28,13 +28,13 @@ class Payments(Protocol):
 
 
 class Pensions:
-    def __init__(self, batch: Batch, basis: Basis) -> None:
-        self.batch, self.economy, self.lives = batch, basis.economy, basis.demography.lives
-        self.rises = basis.economy.rises[batch.group]
+    def __init__(self, cells: Cells, basis: Basis) -> None:
+        self.cells, self.economy, self.lives = cells, basis.economy, basis.demography.lives
+        self.rises = basis.economy.rises[cells.group]
 
     @property
     def discount(self) -> Floats:
-        return self.batch.kept(self.economy.discount, lambda: self.economy.discount(self.batch.t))
+        return self.cells.kept(self.economy.discount, lambda: self.economy.discount(self.cells.t))
 
     def once(self) -> "AtOnce":
         return self._kept("once", lambda: {ONCE: 1.0})
@@ -43,9 +43,9 @@ class Pensions:
         """a_x + h × share × (a_y − a_xy)."""
 
         def parts() -> Parts:
-            if self.batch.spouses is None or not self.batch.spouse_share.any():
+            if self.cells.spouses is None or not self.cells.spouse_share.any():
                 return {While(life): 1.0}
-            reversion, spouse = self._married * self.batch.spouse_share, self.lives.spouses
+            reversion, spouse = self._married * self.cells.spouse_share, self.lives.spouses
             return {While(life): 1.0, While(spouse=spouse): reversion, While(life, spouse): -reversion}
 
         return self._kept(life, parts)
@@ -53,34 +53,34 @@ class Pensions:
     def to_the_spouse(self) -> "AtOnce":
         """h × a_y."""
         during = While(spouse=self.lives.spouses)
-        return self._kept("spouse", lambda: {} if self.batch.spouses is None else {during: self._married})
+        return self._kept("spouse", lambda: {} if self.cells.spouses is None else {during: self._married})
 
     def on_retiring(self) -> "AtOnce":
-        return self.once() if self.batch.terms.lump_sum else self.for_life(self.lives.pensioners)
+        return self.once() if self.cells.terms.lump_sum else self.for_life(self.lives.pensioners)
 
     def deferred(self) -> "Deferred":
         return Deferred(self)
 
     @property
     def alive(self) -> Floats:
-        return self.batch.kept(("alive", self.lives.in_service), lambda: alive(self.batch, self.lives))
+        return self.cells.kept(("alive", self.lives.in_service), lambda: alive(self.cells, self.lives))
 
     def annuity(self, during: While) -> Floats | float:
         """Its value when it starts."""
         if during == ONCE:
             return 1.0
         terms = (during, self.economy.discount, self.rises.indexation)
-        return self.batch.kept(terms, lambda: self.batch.annuities(during, self.economy.discount).values(*terms))
+        return self.cells.kept(terms, lambda: self.cells.annuities(during, self.economy.discount).values(*terms))
 
     def _kept(self, form: Hashable, parts: Callable[[], Parts]) -> "AtOnce":
         """Benefits that are paid in the same form share its value, and so do the bases that give it the same one."""
         key = (form, self.lives.spouses)
         terms = (self.economy.discount, self.rises.indexation)
-        return self.batch.kept((key, terms), lambda: AtOnce(self, self.batch.kept(key, parts)))
+        return self.cells.kept((key, terms), lambda: AtOnce(self, self.cells.kept(key, parts)))
 
     @property
     def _married(self) -> Floats:
-        return self.batch.kept(("married", self.lives.spouses), lambda: with_a_spouse(self.batch, self.lives))
+        return self.cells.kept(("married", self.lives.spouses), lambda: with_a_spouse(self.cells, self.lives))
 
 
 @dataclass
@@ -103,9 +103,9 @@ class Deferred:
 
     def __init__(self, pensions: Pensions) -> None:
         self._own, self._spouses = pensions.on_retiring(), pensions.to_the_spouse()
-        batch, indexation = pensions.batch, pensions.rises.deferred_indexation
-        self._waiting, self._paid_later, self._index, self._retiring, self._dying, self._per_life = batch.kept(
-            ("deferment", pensions.lives.in_service, indexation), lambda: _deferment(batch, pensions.alive, indexation)
+        cells, indexation = pensions.cells, pensions.rises.deferred_indexation
+        self._waiting, self._paid_later, self._index, self._retiring, self._dying, self._per_life = cells.kept(
+            ("deferment", pensions.lives.in_service, indexation), lambda: _deferment(cells, pensions.alive, indexation)
         )
 
     @cached_property
@@ -125,10 +125,10 @@ class Deferred:
             yield from self._spouses.annuities(paid * self._index)
 
 
-def _deferment(batch: Batch, living: Floats, indexation: float) -> tuple[Flags, Flags, Floats, Floats, Floats, Floats]:
+def _deferment(cells: Cells, living: Floats, indexation: float) -> tuple[Flags, Flags, Floats, Floats, Floats, Floats]:
     """What of a deferred pension does not rest on the discount rate or on the annuities."""
-    waiting, index = batch.t < batch.years_to_normal_age, np.exp(np.log1p(indexation) * batch.t)
+    waiting, index = cells.t < cells.years_to_normal_age, np.exp(np.log1p(indexation) * cells.t)
     waited, indexed = before(waiting.astype(np.float64)), living * index
     retiring = waited * ~waiting * indexed
-    dying = waited * (before(living) - living) * batch.terms.death.pension_share
-    return waiting, batch.is_birthday & waiting, index, retiring, dying, ratio(waiting, indexed)
+    dying = waited * (before(living) - living) * cells.terms.death.pension_share
+    return waiting, cells.is_birthday & waiting, index, retiring, dying, ratio(waiting, indexed)

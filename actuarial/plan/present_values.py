@@ -68,7 +68,7 @@ class PresentValues:
         """uS, with u = B/PVFS at entry, at the single discount rate."""
         census, basis, entry_age = self.valuation.census, self.valuation.basis, self.options.entry_age
         since = census.service if entry_age is None else census.age - entry_age
-        entrants = replace(census, service=since, accrued_pension=np.full(len(since), np.nan))
+        entrants = replace(census, service=since, accrued_pension=np.broadcast_to(np.nan, len(since)))
         flat = basis._replace(economy=basis.economy.flat(basis.economy.discount_rate))
         return self._level_cost(Valuation(entrants, flat, since))
 

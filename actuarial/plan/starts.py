@@ -5,13 +5,13 @@ instalments the mixture is linear, as in the annuity book. A pension paid contin
 leaves no error in the tenth digit.
 """
 
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import coo_array
 
 from actuarial.arrays import Flags, Floats, Ints
-from actuarial.plan.columns import renumbered
+from actuarial.plan.columns import lagrange_weights, renumbered
 from actuarial.plan.lives import MONTHS, Nodes, People
 
 _MARGIN = 8  # months by which a node can lie outside its member's year of age
@@ -37,7 +37,8 @@ class Starts:
 
         _, first, family = np.unique(_families(members, spouses), return_index=True, return_inverse=True)
         key, spouse_span = family[entry // t.shape[1]] * _SPAN + offset, 1
-        if spouses is not None and not np.allclose(spouses.age % 1, members.age % 1, rtol=0, atol=1e-9):
+        self.in_step = spouses is None or bool((abs(spouses.age % 1 - members.age % 1) <= 1e-9).all())  # of birthdays
+        if spouses is not None and not self.in_step:
             some, age, nearness = _nearest_months((spouses.age[:, None] + t).take(entry), 2)
             entry, month, weight, spouse_span = entry[some], month[some], weight[some] * nearness, _SPAN
             key = key[some] * _SPAN + self._offsets(spouses, entry, age - month)
@@ -67,9 +68,14 @@ class Starts:
         whole_years = people.year + self.first_year - people.born
         return np.asarray(months_old_at_first - (MONTHS * whole_years - _MARGIN)[entry // self.shape[1]])
 
-    def _nodes(self, people: People, cell: Ints, offset: Ints) -> Nodes:
-        year, born = people.year + self.first_year, people.born[cell]
-        return Nodes(year, people.sex[cell], born, MONTHS * (year - born) + offset - _MARGIN)
+    def _nodes(self, people: People, cell: Ints, offset: Ints) -> tuple[Nodes, Ints]:
+        """One of the two lives, and each node's row among them. Where they are not `in_step`, many share a row."""
+        year, sex, born = people.year + self.first_year, people.sex[cell], people.born[cell]
+        months = MONTHS * (year - born) + offset - _MARGIN
+        if self.in_step:
+            return Nodes(year, sex, born, months), np.arange(len(cell))
+        _, first, row = np.unique((sex * 10_000 + months) * 10_000 + born, return_index=True, return_inverse=True)
+        return Nodes(year, sex[first], born[first], months[first]), row
 
 
 def _families(members: People, spouses: People | None) -> Ints:
@@ -87,8 +93,7 @@ def _nearest_months(years: Floats, order: int) -> tuple[Ints, Ints, Floats]:
     if order > 2:
         year_starts = first // MONTHS * MONTHS
         first = np.clip(first - (order - 1) // 2, year_starts, year_starts + MONTHS + 1 - order)
-    x, terms = months[between] - first, range(order)
-    weights = [reduce(np.multiply, [(x - j) / (i - j) for j in terms if j != i]) for i in terms]
+    weights = lagrange_weights(months[between] - first, terms := range(order))
     return (
         np.concatenate([on, *[between] * order]),
         np.concatenate([whole[on], *(first + i for i in terms)]),

@@ -58,6 +58,20 @@ class Salaries:
         return careers.salaries(self.on_salary, self.discounted, self.until)
 
 
+@dataclass(frozen=True, eq=False)
+class ObligationsOn:
+    """By basis. Each may differ from the valuation's only in mortality and financial assumptions."""
+
+    bases: Sequence[Basis]
+
+    def __call__(self, careers: Careers) -> Floats:
+        totals = []
+        for basis in self.bases:
+            with careers.cells.in_passing():
+                totals.append(Careers(careers.batch, basis).total(SO_FAR))
+        return np.array(totals)
+
+
 COMING_SERVICE = Salaries(until=1)  # salary neither rises nor is discounted within the coming year
 
 
@@ -87,12 +101,23 @@ class Valuation:
 
         def measure(batch: Batch) -> list[Floats]:
             careers = Careers(batch, self.basis)
+            summed = [(careers, each.of) for each in wanted if isinstance(each, Flows)]
+            summed += [
+                (Careers(batch, basis), SO_FAR)
+                for each in wanted
+                if isinstance(each, ObligationsOn)
+                for basis in each.bases
+            ]
+            careers.prepare([each.of for each in wanted if isinstance(each, Value)], summed)
             return [each(careers) for each in wanted]
 
-        found = {each: np.zeros((2, YEARS) if isinstance(each, Flows) else len(self.working)) for each in wanted}
+        found = {each: np.zeros(_summed_as(each) or len(self.working)) for each in wanted}
         for (rows, _), parts in zip(self._batches, self._of_each_batch(measure), strict=True):
             for each, part in zip(wanted, parts, strict=True):
-                found[each][slice(None) if isinstance(each, Flows) else rows] += part
+                if _summed_as(each):
+                    found[each] += part
+                else:
+                    found[each][rows] = part
         self._measured |= found
 
     def adopt(self, measured: Mapping[Measure, Floats]) -> None:
@@ -102,19 +127,6 @@ class Valuation:
     def __getitem__(self, measure: Measure) -> Floats:
         self.prepare(measure)
         return self._measured[measure]
-
-    def obligations_on(self, bases: Sequence[Basis]) -> Floats:
-        """The total obligation on bases that differ from this one only in mortality and financial assumptions."""
-
-        def of_one(batch: Batch) -> list[float]:
-            totals = [Careers(batch, bases[0]).total(SO_FAR)]  # the others share most of this one's work
-            for basis in bases[1:]:
-                with batch.in_passing():
-                    totals.append(Careers(batch, basis).total(SO_FAR))
-            return totals
-
-        totals = self._of_each_batch(of_one)
-        return np.asarray(np.reshape(totals, (-1, len(bases))).sum(axis=0))
 
     @property
     def benefit_value(self) -> Floats:
@@ -185,13 +197,21 @@ class Valuation:
         """In a fixed order, so that the number of threads changes no sum."""
 
         def of_one(members: tuple[Ints, Ints]) -> T:
-            with closing(Batch(self.census, self.basis, *members, self.since)) as batch:
+            batch = Batch(self.census, self.basis, *members, self.since)
+            with closing(batch.proxies):
                 return work(batch)
 
         if len(self.working) < LARGEST_LOAD:
             return list(map(of_one, self._batches))
         with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as threads:
             return list(threads.map(of_one, self._batches))
+
+
+def _summed_as(measure: Measure) -> tuple[int, ...] | None:
+    """The shape of a measure that is summed over the members."""
+    if isinstance(measure, ObligationsOn):
+        return (len(measure.bases),)
+    return (2, YEARS) if isinstance(measure, Flows) else None
 
 
 def mean_times(expected: Floats, present: Floats, factors: Floats) -> Floats:

@@ -50,7 +50,9 @@ def steps_lost(record: Record, manifest: Manifest) -> set[str]:
 def outcomes(manifest: Manifest, execution: Execution, lost: Collection[str]) -> Iterator[Row]:
     """Each stored table against the one that the execution gave. Those of the `lost` steps are not compared."""
     workspace = execution.workspace
-    again = {(step.name, part.name): part.sha256 for step in execution.done.values() for part in step.tables}
+    again = manifest.counterparts(
+        {(step.name, part.name): part.sha256 for step in execution.done.values() for part in step.tables}
+    )
     for (step, name), part in manifest.parts_by_step.items():
         if part.erased or step in lost:
             yield name, step, part.rows, PURGED, None

@@ -125,6 +125,17 @@ class PlanCurves(Table):
         unique = ("purpose", "maturity")
 
 
+class PlanSingleRates(Table):
+    """The flat rate that stands for a curve: it gives the same liability under projected unit credit."""
+
+    purpose: str = _purpose()
+    rate: float = column("The single rate", "fraction")
+
+    class Config:
+        name = "plan_single_rates"
+        unique = ("purpose",)
+
+
 class PlanMemberValues(Table):
     """The value of each member's benefits. Amounts are for the whole row, however many members it stands for."""
 

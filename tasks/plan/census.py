@@ -105,24 +105,27 @@ def _census(rows: pl.DataFrame, year: int, groups: tuple[str, ...]) -> Census:
     def place(name: str, among: tuple[str, ...]) -> pl.Expr:
         return pl.col(name).cast(pl.Enum(among)).to_physical().cast(pl.Int64).fill_null(0)
 
-    def if_given(name: str, value: pl.Expr) -> pl.Expr:
-        return pl.lit(None, pl.Float64) if rows[name].null_count() == rows.height else value
+    def is_filled(column: pl.Expr) -> bool:
+        return any(rows[name].null_count() < rows.height for name in column.meta.root_names() if name != "birth_date")
 
-    by_date = if_given("retirement_date", decimal_year(pl.col("retirement_date")) - decimal_year(pl.col("birth_date")))
-    spouse_age = if_given("spouse_birth_date", exact_age(pl.col("spouse_birth_date"), year))
+    by_date = decimal_year(pl.col("retirement_date")) - decimal_year(pl.col("birth_date"))
+    spouse_age = exact_age(pl.col("spouse_birth_date"), year)
+    optional = [
+        *(pl.col(name).cast(pl.Float64).fill_null(0) for name in ("salary", "pension", "count")),
+        pl.col("accrued_pension"),
+        pl.col("spouse_share"),
+        place("spouse_sex", SEXES),
+        exact_age(pl.col("hire_date"), year).fill_null(0).alias("service"),
+        exact_age(pl.col("entry_date"), year).fill_null(0).alias("membership"),
+        pl.coalesce(by_date, "retirement_age").alias("retirement_age"),
+        pl.coalesce(spouse_age, year + MID_YEAR - pl.col("spouse_birth_year")).alias("spouse_age"),
+    ]
     columns = rows.select(
-        pl.col("salary", "pension", "count").cast(pl.Float64).fill_null(0),
-        "accrued_pension",
-        "spouse_share",
-        place("group", groups),
+        *filter(is_filled, optional),
+        *[place("group", groups)] * (len(groups) > 1),
         place("status", STATUSES),
         place("sex", SEXES),
-        place("spouse_sex", SEXES),
         age=exact_age(pl.col("birth_date"), year),
-        service=exact_age(pl.col("hire_date"), year).fill_null(0),
-        membership=exact_age(pl.col("entry_date"), year).fill_null(0),
-        retirement_age=pl.coalesce(by_date, "retirement_age"),
-        spouse_age=pl.coalesce(spouse_age, year + MID_YEAR - pl.col("spouse_birth_year")),
     )
     return Census.of(year, groups, **{each.name: np.asarray(each.to_numpy()) for each in columns})
 

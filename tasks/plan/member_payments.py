@@ -15,25 +15,29 @@ from engine.catalogue import Breakdown
 from schemas.plan.accounts import Ias19Members
 from schemas.plan.valuation import PlanMemberValues
 from tasks.catalogue import add_breakdown
-from tasks.plan.census import Tables, valued
+from tasks.plan.accounts.obligations import OBLIGATION
+from tasks.plan.basis import ToValue, valued_as_assumed
+from tasks.plan.values import VALUES
 
 SLIVER = 1e-9  # of a year's payments: what rounding leaves of a difference
 
 
-def in_the_accounts(member_id: str, **tables: Unpack[Tables]) -> pl.DataFrame:
-    return _payments(under_ias19(_alone(member_id, tables)))
+def in_the_accounts(
+    member_id: str, rate_shift: float, mortality_shift: float, **given: Unpack[ToValue]
+) -> pl.DataFrame:
+    return _payments(under_ias19(_alone(member_id, given)))
 
 
-def for_funding(member_id: str, has_fund: bool, **tables: Unpack[Tables]) -> pl.DataFrame:
-    return _payments(_alone(member_id, tables))
+def for_funding(member_id: str, has_fund: bool, **given: Unpack[ToValue]) -> pl.DataFrame:
+    return _payments(_alone(member_id, given))
 
 
-add_breakdown(Breakdown("plan.accounts.obligation", Ias19Members, "member_id", "obligation", in_the_accounts))
-add_breakdown(Breakdown("plan.values", PlanMemberValues, "member_id", "accrued_value", for_funding))
+add_breakdown(Breakdown(OBLIGATION, Ias19Members, "member_id", "obligation", in_the_accounts))
+add_breakdown(Breakdown(VALUES, PlanMemberValues, "member_id", "accrued_value", for_funding))
 
 
-def _alone(member_id: str, tables: Tables) -> Valuation:
-    return valued({**tables, "register": tables["register"].filter(member_id=member_id)}).valuation
+def _alone(member_id: str, given: ToValue) -> Valuation:
+    return valued_as_assumed({**given, "register": given["register"].filter(member_id=member_id)}).valuation
 
 
 def _payments(valuation: Valuation) -> pl.DataFrame:

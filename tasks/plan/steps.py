@@ -10,17 +10,17 @@ from engine.step import Outcome, Step, rows
 from schemas.members import Members
 from schemas.plan.funding import PlanCosts, PlanGains, PlanLayers, PlanLiabilities, PlanMemberCosts, PlanYearEnd
 from schemas.plan.settings import Opening, PlanSettings
-from schemas.plan.valuation import PlanBasis, PlanCashFlows, PlanMembership, PlanMemberValues
+from schemas.plan.valuation import PlanBasis, PlanCashFlows, PlanMembership, PlanMemberValues, PlanSingleRates
 from tasks.catalogue import model
 from tasks.plan.asset_value import asset_values_for
-from tasks.plan.basis import basis_step
+from tasks.plan.basis import assumed, basis_step, to_value
 from tasks.plan.contributions import contributions
 from tasks.plan.costs import Choices, first_costs, later_costs
 from tasks.plan.finances import year_end_step
 from tasks.plan.last_year import both_years, carried, follows_on, is_valued, this_year
 from tasks.plan.membership import membership
 from tasks.plan.service_table import service_step
-from tasks.plan.values import benefit_values
+from tasks.plan.values import VALUES, benefit_values
 
 FUNDING_BASIS = "plan.basis"
 
@@ -40,16 +40,11 @@ def steps(settings: PlanSettings, run: Run) -> Iterator[Step]:
         return
     later = follows_on(run)
     yield service_step(run)
-    yield basis_step(FUNDING_BASIS, "funding", "plan.discount_rate", run)
     last_register = carried(run, Members) if later else None
     yield Step("plan.membership", membership, [PlanMembership], register=rows(Members), last_register=last_register)
-    yield Step(
-        "plan.values",
-        benefit_values,
-        [PlanMemberValues, PlanCashFlows],
-        has_fund=run.has("fund"),
-        **this_year(FUNDING_BASIS),
-    )
+    basis, gives = assumed("funding", "plan.discount_rate", run), [PlanMemberValues, PlanCashFlows, PlanSingleRates]
+    yield Step(VALUES, benefit_values, gives, has_fund=run.has("fund"), **to_value(basis))
+    yield basis_step(FUNDING_BASIS, basis, valued_by=VALUES)
     yield year_end_step(run, later)
     opening = plan.opening if not later and run.year > settings.first_year else None
     yield _later_costs(run) if later else _first_costs(run, opening)

@@ -9,10 +9,12 @@ import polars as pl
 from actuarial.plan.obligations import duration
 from actuarial.plan.valuation import A_YEAR_ON, ALL_SERVICE, COMING_SERVICE, SO_FAR, Flows, Measure, Valuation, Value
 from engine.step import Figure, Outcome
-from schemas.plan.valuation import PlanCashFlows, PlanMemberValues
+from schemas.plan.valuation import PlanCashFlows, PlanMemberValues, PlanSingleRates
+from tasks.plan.basis import ToValue, single_rates, valued_as_assumed
 from tasks.plan.cautions import doubtful_values, nothing_accrued, unused_groups, unused_targets
-from tasks.plan.census import Tables, Valued, valued
+from tasks.plan.census import Valued
 
+VALUES = "plan.values"
 BY_MEMBER: dict[str, Measure] = {
     "benefit_value": Value(ALL_SERVICE),
     "accrued_value": Value(SO_FAR),
@@ -21,9 +23,9 @@ BY_MEMBER: dict[str, Measure] = {
 }
 
 
-def benefit_values(has_fund: bool, **tables: Unpack[Tables]) -> Outcome:
+def benefit_values(has_fund: bool, **given: Unpack[ToValue]) -> Outcome:
     """Values each member's benefits, for all service and for past service, and lays out their payments."""
-    rows, valuation = now = valued(tables)
+    rows, valuation = now = valued_as_assumed(given)
     valuation.prepare(*BY_MEMBER.values(), Flows(ALL_SERVICE), Flows(SO_FAR))
     census, obligation = valuation.census, valuation.obligation
     accrued, projected = valuation.cash_flows(SO_FAR), valuation.cash_flows(ALL_SERVICE).expected_payment
@@ -34,7 +36,11 @@ def benefit_values(has_fund: bool, **tables: Unpack[Tables]) -> Outcome:
     )
     members = rows.with_columns(age=census.age, **{name: valuation[each] for name, each in BY_MEMBER.items()})
     return Outcome(
-        {PlanMemberValues: members, PlanCashFlows: flows.head(np.flatnonzero(projected).max(initial=0) + 1)},
+        {
+            PlanMemberValues: members,
+            PlanCashFlows: flows.head(np.flatnonzero(projected).max(initial=0) + 1),
+            PlanSingleRates: single_rates(valuation, given["purpose"]),
+        },
         figures=[
             Figure("plan_benefit_value", valuation.benefit_value.sum(), "currency", "Plan's benefits for all service"),
             Figure("plan_accrued_value", obligation.sum(), "currency", "Plan's benefits for past service"),
@@ -44,7 +50,7 @@ def benefit_values(has_fund: bool, **tables: Unpack[Tables]) -> Outcome:
         warnings=[
             *doubtful_values(now),
             *nothing_accrued(now),
-            *unused_groups(now, tables["register"]),
+            *unused_groups(now, given["register"]),
             *([] if has_fund else unused_targets(now)),
         ],
     )

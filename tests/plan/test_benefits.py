@@ -16,7 +16,7 @@ from actuarial.plan.movement import Events, movement
 from actuarial.plan.obligations import shifted_bases, under_ias19
 from actuarial.plan.present_values import PresentValues
 from actuarial.plan.projection import Funding, project
-from actuarial.plan.valuation import ALL_SERVICE, SO_FAR, Valuation
+from actuarial.plan.valuation import ALL_SERVICE, SO_FAR, ObligationsOn, Valuation
 from schemas.plan.funding import LAYERS
 
 BETWEEN_MONTHS = 2e-5  # what linear interpolation between whole months of age may cost
@@ -113,4 +113,4 @@ def test_sensitivities_are_whole_valuations_however_the_members_are_batched(seed
     whole = [Valuation(ours.census, basis).obligation.sum() for basis in bases]
     for module in ("batches", "valuation"):
         monkeypatch.setattr(f"actuarial.plan.{module}.LARGEST_LOAD", 20)
-    assert Valuation(ours.census, ours.basis).obligations_on(bases) == pytest.approx(whole, rel=1e-12)
+    assert Valuation(ours.census, ours.basis)[ObligationsOn(bases)] == pytest.approx(whole, rel=1e-12)

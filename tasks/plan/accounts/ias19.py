@@ -21,9 +21,9 @@ from schemas.plan.valuation import PlanBasis, PlanCashFlows, PlanServiceTable
 from tasks.catalogue import model
 from tasks.plan.accounts.disclosures import assumptions, next_year
 from tasks.plan.accounts.movement import obligation_movement, read_movement
-from tasks.plan.accounts.obligations import closing_obligation, sensitivities
-from tasks.plan.basis import basis_step
-from tasks.plan.last_year import both_years, carried, follows_on, is_valued, this_year
+from tasks.plan.accounts.obligations import MEASURED, OBLIGATION, closing_obligation
+from tasks.plan.basis import assumed, basis_step, to_value
+from tasks.plan.last_year import both_years, carried, follows_on, is_valued
 
 BASIS_STEP = "plan.accounts.basis"
 
@@ -33,21 +33,16 @@ def steps(settings: AccountSettings, run: Run) -> Iterator[Step]:
     if not is_valued(run):
         return
     accounts, rate = run.assumed(AccountSettings), "plan" if settings.discount_rate is None else "plan.accounts"
-    yield basis_step(BASIS_STEP, "accounts", f"{rate}.discount_rate", run)
+    basis = assumed("accounts", f"{rate}.discount_rate", run)
     yield Step(
-        "plan.accounts.obligation",
+        OBLIGATION,
         closing_obligation,
-        gives=[PlanObligations, tables.Ias19Members, tables.Ias19Breakdown, tables.Ias19Maturity],
-        **this_year(BASIS_STEP),
-    )
-    yield Step(
-        "plan.accounts.sensitivities",
-        sensitivities,
-        gives=[tables.Ias19Sensitivities],
+        gives=MEASURED,
         rate_shift=accounts.rate_shift,
         mortality_shift=accounts.mortality_shift,
-        **this_year(BASIS_STEP),
+        **to_value(basis),
     )
+    yield basis_step(BASIS_STEP, basis, valued_by=OBLIGATION)
     takes_over = settings.opening is not None and settings.opening.year == run.year - 1
     later = follows_on(run) and run.carried(PlanObligations) is not None
     if later:

@@ -41,7 +41,9 @@ class Schedule(NamedTuple):
             np.round(np.multiply(t, self.payments_a_year), 12) / self.payments_a_year for t in (start, end)
         )  # rounded, so that a whole month leaves no sliver of the next period
         begins, ends = np.asarray(j) / self.payments_a_year, (np.asarray(j) + 1) / self.payments_a_year
-        time = np.asarray(np.minimum(ends, last) - np.maximum(begins, first))
+        time = np.empty(np.broadcast_shapes(np.shape(j), np.shape(first), np.shape(last)))
+        np.minimum(ends, last, out=time)
+        time -= np.maximum(begins, first)
         np.maximum(time, 0, out=time)
         return time
 

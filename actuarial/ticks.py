@@ -5,6 +5,8 @@ import numpy as np
 from actuarial.arrays import SEXES, Floats, Ints
 from actuarial.survival import OLDEST_AGE, Mortality, surviving_each_part
 
+_AT_ONCE = 64  # lives, whose ticks stay in the processor's cache
+
 
 class Ticks:
     """A basis's chances of living through each tick of the `years` after the end of `year`.
@@ -23,11 +25,13 @@ class Ticks:
         _, rows, width = self._surviving.shape
         tick, start = np.arange(years * self.in_a_year), sex * rows * width + age * self.in_a_year + ticks_past_birthday
         if self._by_birth_year:
-            places = (start + age * width)[:, None] + tick
+            start = start + age * width
         else:
-            places = start[:, None] + (tick + tick // self.in_a_year * width)
+            tick = tick + tick // self.in_a_year * width
         alive = np.empty((len(start), len(tick) + 1))
         alive[:, 0] = 1
-        # A life that runs off the end of a row has died by then.
-        np.multiply.accumulate(self._surviving.take(places, mode="clip"), axis=1, out=alive[:, 1:])
+        for first in range(0, len(start), _AT_ONCE):
+            some = slice(first, first + _AT_ONCE)
+            # A life that runs off the end of a row has died by then.
+            self._surviving.take(start[some, None] + tick, mode="clip").cumprod(axis=1, out=alive[some, 1:])
         return alive

@@ -6,6 +6,7 @@ where P(t) is the claimant's survival to t or, within the guarantee, to the star
 may have the streams on an axis before those.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,8 @@ class Due(NamedTuple):
 
     def weighted(self, for_life: Floats, guaranteed: Floats) -> Floats:
         expected = self.for_life * for_life
-        expected += self.guaranteed * guaranteed
+        if self.guaranteed.any():
+            expected += self.guaranteed * guaranteed
         return expected
 
     def times(self, amounts: Floats) -> "Due":
@@ -37,8 +39,8 @@ class Due(NamedTuple):
 class Instalments:
     """The instalments of 1 a year in each stream, for `which` points of a block in years[year, point]."""
 
-    def __init__(self, block: Block, which: Ints, years: Ints) -> None:
-        self.block, self.which = block, which
+    def __init__(self, block: Block, which: Ints, years: Ints, guarantees: bool) -> None:
+        self.block, self.which, self._guarantees = block, which, guarantees
         expenses, in_a_year = block.portfolio.expenses, block.portfolio.terms.payments_a_year
         self.j = (years[:, None] * in_a_year + np.arange(in_a_year)[:, None]).reshape(len(years) * in_a_year, -1)
         self._years, streams = years[:, None], 3 if expenses.per_claim else 2
@@ -62,7 +64,15 @@ class Instalments:
 
     @classmethod
     def all_of(cls, block: Block) -> "Instalments":
-        return cls(block, np.arange(block.count), np.arange(block.years)[:, None])
+        return cls(block, np.arange(block.count), np.arange(block.years)[:, None], block.has_guarantees)
+
+    @classmethod
+    def of_years(cls, block: Block, which: Ints, year: Ints) -> Iterator["Instalments"]:
+        """A year of each of some points. Those without a guarantee in it, which are quicker, come apart."""
+        guaranteed = block.guaranteed_until[which] > np.maximum(block.start[which], year)
+        for guarantees in (False, True):
+            if len(some := np.flatnonzero(guaranteed == guarantees)):
+                yield cls(block, which[some], year[None, some], guarantees)
 
     def _indexed(self, start: Floats | float, end: Floats, streams: slice = slice(None)) -> Floats:
         """The instalments for the time from `start` to `end`, as [stream, instalment, point]."""
@@ -76,7 +86,7 @@ class Instalments:
         for_life, cost = self._indexed(np.maximum(self._from, until), to_last_age), slice(COST, None)
         if len(for_life) > COST and len(self.block.deferred):  # the cost runs in deferment too
             for_life[cost] += self._indexed(0.0, np.minimum(self._from, to_last_age)[cost], cost)
-        if not self.block.has_guarantees:
+        if not self._guarantees:
             return Due(for_life, np.zeros((len(for_life), 1, 1)))
         return Due(
             for_life, self._indexed(self._from, np.minimum(self._to if guarantee_outlasts else to_last_age, until))

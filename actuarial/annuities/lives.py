@@ -35,7 +35,7 @@ class Lives(NamedTuple):
         return cls(np.stack([below, below + (beyond > 0)]), np.stack([1 - beyond, beyond]))
 
     def of(self, which: Ints) -> "Lives":
-        return Lives(self.nodes[:, which], self.nearness[:, which])
+        return Lives(self.nodes.take(which, axis=1), self.nearness.take(which, axis=1))
 
 
 class SurvivalTable:
@@ -78,10 +78,10 @@ class SurvivalTable:
 
     def when_due(self, lives: Lives, which: Ints, years: Ints) -> Floats:
         """S[instalment, life] of `which` lives, in years[year, life]."""
-        by_year = self.alive.reshape(-1, self.alive.shape[-1])
+        by_year, lives = self.alive.reshape(-1, self.alive.shape[-1]), lives.of(which)
         below, above = (
             np.multiply(by_year.take(rows * self.years + years, axis=0).transpose(0, 2, 1), near, order="C")
-            for rows, near in zip(self._rows.take(lives.nodes[:, which]), lives.nearness[:, which], strict=True)
+            for rows, near in zip(self.rows(lives), lives.nearness, strict=True)
         )
         return np.asarray(np.add(below, above, out=below).reshape(-1, len(which)))
 

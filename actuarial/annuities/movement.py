@@ -8,10 +8,9 @@ import numpy as np
 from actuarial.annuities.claims import DEAD, MONTHS, Claims
 from actuarial.annuities.lives import Lives, SurvivalTable
 from actuarial.annuities.portfolio import Portfolio
-from actuarial.annuities.valuation import annuity_factors
+from actuarial.annuities.valuation import annuity_factors, first_year_factors
 from actuarial.arrays import Floats, Ints
 from actuarial.confidence import poisson_ratio
-from actuarial.interest import Curve
 from actuarial.ticks import Ticks
 
 _BLOCK = 100_000  # claims
@@ -27,9 +26,9 @@ class FirstYear(NamedTuple):
 
     @classmethod
     def of(cls, portfolio: Portfolio) -> "FirstYear":
-        year, growth = replace(portfolio, within=1), float(1 / portfolio.curve.factors(1))
-        paid = annuity_factors(replace(year, curve=Curve.flat(0))).reserves
-        return cls(annuity_factors(replace(portfolio)).reserves, paid, annuity_factors(year).reserves * growth, growth)
+        paid, discounted = (factors.reserves for factors in first_year_factors(portfolio))
+        growth = float(1 / portfolio.curve.factors(1))
+        return cls(annuity_factors(replace(portfolio)).reserves, paid, discounted * growth, growth)
 
     @property
     def interest(self) -> Floats:

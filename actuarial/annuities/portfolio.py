@@ -92,7 +92,7 @@ class Portfolio:
 
     def in_last_year(self, basis: Ints | int, sex: Ints, age: Ints) -> Flags:
         """The lives who are at an age at which their basis has a q of 1."""
-        return np.asarray(self._certain_deaths[basis, sex, age])
+        return np.asarray(self._certain_deaths.take((basis * len(SEXES) + sex) * AGES + age))
 
     @cached_property
     def plain(self) -> Flags | None:

@@ -3,7 +3,7 @@
 Each model point's years are taken whole where they can be, and instalment by instalment where its terms change.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -43,13 +43,13 @@ class Factors:
 
     def times(self, amounts: dict[int, Floats | float]) -> Floats:
         """For each claim, the value of yearly amounts in some of its streams."""
-        portfolio, factors = self.portfolio, self.by_point[list(amounts)]
+        portfolio, factors = self.portfolio, [self.by_point[stream] for stream in amounts]
         cells, singly = len(portfolio.occupied), portfolio.singly
         by_cell = np.zeros((len(amounts), np.prod(portfolio.cells.shape)))
-        by_cell[:, portfolio.occupied] = factors[:, :cells]
+        by_cell[:, portfolio.occupied] = [factor[:cells] for factor in factors]
         values = portfolio.cells.times_factors(by_cell, list(amounts.values()))
         own = (np.broadcast_to(amount, len(values))[singly] for amount in amounts.values())
-        values[singly] = sum(amount * factor for amount, factor in zip(own, factors[:, cells:], strict=True))
+        values[singly] = sum(amount * factor[cells:] for amount, factor in zip(own, factors, strict=True))
         return values
 
     def reserves_of(self, amount: Floats, amount_after_step: Floats) -> Floats:
@@ -103,22 +103,43 @@ def total_reserve(portfolio: Portfolio) -> float:
 
 def _value(portfolio: Portfolio, with_factors: bool, with_payments: bool) -> Valuation:
     def of_block(block: Block) -> tuple[Floats | None, Floats | None]:
-        which, year = np.divmod(np.flatnonzero(broken_years(block)), block.years)
-        whole = WholeYears(block, (which, year))
+        whole = WholeYears(block, broken := broken_years(block))
         factors, payments = whole.factors() if with_factors else None, whole.payments() if with_payments else None
-        if len(which):
-            _add_instalments(Instalments(block, which, year[None]), factors, payments)
+        for instalments in Instalments.of_years(block, *broken):
+            _add_instalments(instalments, factors, payments)
         return factors, payments
 
-    factors = np.zeros((COST + 1, len(portfolio.occupied) + len(portfolio.singly)))
-    payments, done = np.zeros((2, len(portfolio.times))), 0
+    by_block, payments = [], np.zeros((2, len(portfolio.times)))
     for its_factors, its_payments in each_block(portfolio, portfolio.points(), of_block, BLOCK):
         if its_factors is not None:
-            streams, count = its_factors.shape
-            factors[:streams, done : done + count], done = its_factors, done + count
+            by_block.append(its_factors)
         if its_payments is not None:
             payments[: len(its_payments), : its_payments.shape[1]] += its_payments
-    return Valuation(Factors(portfolio, factors), Payments(payments[0], payments[1], portfolio.expenses.share))
+    return Valuation(_joined(portfolio, by_block), Payments(payments[0], payments[1], portfolio.expenses.share))
+
+
+def first_year_factors(portfolio: Portfolio) -> tuple[Factors, Factors]:
+    """Of the first year's instalments alone: undiscounted, and discounted."""
+
+    def of_block(block: Block) -> Floats:
+        factors = np.zeros((2, COST + 1, block.count))
+        for each in Instalments.of_years(block, np.arange(block.count), np.zeros(block.count, dtype=np.int64)):
+            expected = each.expected()
+            factors[0][: len(expected), each.which] = expected.sum(axis=1)
+            factors[1][: len(expected), each.which] = np.einsum("sjp,j->sp", expected, year.discount_factors)
+        return factors
+
+    year = replace(portfolio, within=1)
+    by_block = list(each_block(year, year.points(), of_block, BLOCK))
+    return _joined(year, [each[0] for each in by_block]), _joined(year, [each[1] for each in by_block])
+
+
+def _joined(portfolio: Portfolio, by_block: list[Floats]) -> Factors:
+    """Without a cost by claim, the blocks may lack that stream."""
+    factors = np.zeros((COST + 1, sum(each.shape[1] for each in by_block)))
+    if by_block:
+        np.concatenate(by_block, axis=1, out=factors[: len(by_block[0])])
+    return Factors(portfolio, factors)
 
 
 def _add_instalments(instalments: Instalments, factors: Floats | None, payments: Floats | None) -> None:

@@ -6,20 +6,21 @@ Arrays are [point, year].
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from actuarial.annuities.blocks import Block, Party
-from actuarial.arrays import Flags, Floats, Ints
+from actuarial.arrays import Floats, Ints
 from actuarial.survival import OLDEST_AGE
 
 _GROUP = 4  # claimants' nodes that are paired with the same spouses' nodes
 
 
-def broken_years(block: Block) -> Flags:
-    """The years within which a point starts, ends, steps or leaves its guarantee, or a life's payments end."""
+def broken_years(block: Block) -> tuple[Ints, Ints]:
+    """Each point and year within which it starts, ends, steps or leaves its guarantee, or a life's payments end."""
     broken = np.zeros((block.count, block.years), dtype=bool)
     changes = [block.start, block.guaranteed_until, block.step, block.end]
     if block.portfolio.terms.last_age < OLDEST_AGE:  # hardly anyone reaches that, so there the tables' ends will do
@@ -28,7 +29,8 @@ def broken_years(block: Block) -> Flags:
         inside = np.flatnonzero((t > 0) & (t < block.years) & (t <= block.end) & (t != np.floor(t)))
         broken[inside, t[inside].astype(np.int64)] = True
     broken[:, 0] |= block.in_last_year
-    return broken
+    which = (places := np.flatnonzero(broken)) // block.years
+    return which, places - which * block.years
 
 
 def _mixing(rows: Ints, nearness: Floats, count: int) -> csr_array:
@@ -50,13 +52,16 @@ class _Couples:
         used = np.bincount(keys.ravel()) > 0
         groups, self._spouses = np.divmod(np.flatnonzero(used), count)
         self._edges = np.searchsorted(groups, np.arange(groups[-1] + 2))
-        pairs = (used.cumsum() - 1).take(keys) * _GROUP + place[:, None]
+        self._pairs = ((used.cumsum() - 1).take(keys) * _GROUP + place[:, None]).reshape(4, -1)
         nearness = (claimants.lives.nearness / claimants.lives.nearness.sum(axis=0))[:, None] * spouses.lives.nearness
-        self.to_points = _mixing(pairs.reshape(4, -1), nearness.reshape(4, -1), len(groups) * _GROUP)
+        self._nearness = nearness.reshape(4, -1)
         self._discount_factors, self._paid = claimants.table.discount_factors, spouses.table.paid
         self._dead = np.zeros(((len(self._edges) - 1) * _GROUP, *self._discount_factors.shape))
         self._dead[: len(claimants.table.nodes)] = 1 - claimants.table.alive
         self.years = years
+
+    def to_points(self, share: Floats | float) -> csr_array:
+        return _mixing(self._pairs, self._nearness * share, len(self._spouses) * _GROUP)
 
     def _groups(self, dead: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
         """Each as [year, node, instalment]. Their products are too small for any library to share among threads."""
@@ -66,6 +71,7 @@ class _Couples:
             paid = self._paid[self._spouses[first:end], : self.years]
             yield slice(first, end), its_dead.swapaxes(0, 1), paid.swapaxes(0, 1)
 
+    @cached_property
     def yearly_values(self) -> Floats:
         """Σ D S_y (1 − S_x) over each year's instalments of 1 a year, as [pair, year]."""
         values = np.empty((len(self._spouses), _GROUP, self.years))
@@ -85,73 +91,72 @@ class WholeYears:
     """The years of a block that are not `broken`, which are given as their points and their years."""
 
     def __init__(self, block: Block, broken: tuple[Ints, Ints]) -> None:
-        self.block, self.broken, k = block, broken, np.arange(block.years, dtype=np.float64)
+        self.block, self.broken, self.expenses = block, broken, block.portfolio.expenses
         end = np.ceil(block.end).clip(0, block.years)
         start = np.minimum(np.ceil(block.start), end)
         # Each point's years fall in four stretches: deferred, before the step, from it on, and ended.
-        edges = [np.zeros_like(end), start, np.ceil(block.step).clip(start, end), end]
-        self.edges = (np.stack(edges, axis=1) + block.years * np.arange(len(end))[:, None]).astype(np.int64).ravel()
-        self.lengths = np.diff(self.edges, append=block.years * len(end))
-
-        rates = np.log1p(block.indexation if np.ptp(block.indexation) else block.indexation[:1])
-        self.index = np.multiply.outer(rates, k)
-        np.exp(self.index, out=self.index)
-        self.inflation = (1 + block.portfolio.expenses.inflation) ** k if block.portfolio.expenses.per_claim else None
+        self.edges = np.array([0 * end, start, np.ceil(block.step).clip(start, end), end], dtype=np.int64)
 
         self.sure = np.flatnonzero(block.guaranteed_until > block.start)  # the points with a guarantee
         until = block.guaranteed_until[self.sure, None]
         self.first = slice(int(min(until.max(initial=0), block.years)))  # the years in which there is any
-        self.guaranteed = (k[self.first] >= start[self.sure, None]) & (k[self.first] < until)
-        self.share, self.reaches_start = block.points.own.spouse_share[:, None], block.reaches_start[self.sure, None]
+        k = np.arange(self.first.stop)
+        self.guaranteed = (k >= start[self.sure, None]) & (k < until)
+        self.reaches_start = block.reaches_start[self.sure, None]
         self.from_claimants = _from_nodes(block.claimants)
         self.couples = block.spouses and _Couples(block.claimants, block.spouses, block.years)
 
-    def _by_stretch(self, values: Floats) -> Floats:
-        """Their sums, as [stretch, point]."""
-        values[self.broken] = 0
-        sums, some = np.zeros(len(self.edges)), self.lengths > 0
-        sums[some] = np.add.reduceat(values.ravel(), self.edges[some])
-        return sums.reshape(-1, 4).T
-
-    def _by_year(self, *stretches: Floats | float) -> Floats:
-        """The reverse: each stretch's amount in each of its years."""
-        amounts = np.stack(np.broadcast_arrays(*stretches), axis=1).repeat(self.lengths).reshape(-1, self.block.years)
-        amounts[self.broken] = 0
-        return amounts
-
-    def _with_guarantees(self, values: Floats, guaranteed: Floats) -> Floats:
-        values[self.sure, self.first] = np.where(self.guaranteed, guaranteed, values[self.sure, self.first])
-        return values
-
     def factors(self) -> Floats:
         """The present value of 1 a year, as [stream, point]."""
-        table, spouses, costs = self.block.claimants.table, self.block.spouses, []
-        certain = table.discount_factors[self.first].mean(axis=1)
-        own, passed_on = (
-            self._with_guarantees(self.from_claimants @ table.yearly_values, self.reaches_start * certain),
-            None,
-        )
+        block = self.block
+        _, before, after = self._by_stretch(self._values(block.points.own.spouse_share), block.indexation)
+        if not self.expenses.per_claim:
+            return np.stack([before, after])
+        costs = self._by_stretch(self._values(np.ones(block.count)), self.expenses.inflation).sum(axis=0)
+        return np.stack([before, after, costs])
+
+    def _values(self, share: Floats) -> Floats:
+        """The present value of each year's instalments of 1 a year, with this share of them for the spouse."""
+        table, spouses, sure = self.block.claimants.table, self.block.spouses, (self.sure, self.first)
+        values: Floats = self.from_claimants @ table.yearly_values
+        guaranteed = self.reaches_start * table.discount_factors[self.first].mean(axis=1)
         if spouses and self.couples:
+            values += self.couples.to_points(share) @ self.couples.yearly_values
             alone = _from_nodes(spouses, self.sure) @ spouses.table.yearly_values[:, self.first]
-            passed_on = self.couples.to_points @ self.couples.yearly_values()
-            passed_on = self._with_guarantees(passed_on, (1 - self.reaches_start) * alone)
-        if self.inflation is not None:
-            costs = [self._by_stretch((own if passed_on is None else own + passed_on) * self.inflation)[:3].sum(axis=0)]
-        if passed_on is not None:
-            passed_on *= self.share
-            own += passed_on
-        own *= self.index
-        return np.stack([*self._by_stretch(own)[1:3], *costs])
+            guaranteed += share[self.sure, None] * (1 - self.reaches_start) * alone
+        values[sure] = np.where(self.guaranteed, guaranteed, values[sure])
+        values[self.broken] = 0
+        return values
+
+    def _by_stretch(self, values: Floats, rise: Floats | float) -> Floats:
+        """Σ (1 + rise)^k × the value of year k, as [stretch, point]. Horner's rule spares working each power."""
+        (count, years), growth = values.shape, 1 + rise
+        from_then_on = np.zeros((years + 1, count))
+        for k in reversed(range(years)):
+            np.multiply(from_then_on[k + 1], growth, out=from_then_on[k])
+            from_then_on[k] += values[:, k]
+        sums = from_then_on.take(self.edges * count + np.arange(count)) * np.exp(np.log1p(rise) * self.edges)
+        return np.asarray(sums[:-1] - sums[1:])
 
     def payments(self) -> Floats:
         """The expected benefits and, if there are any, costs, as [kind, instalment]."""
-        before, after, cost = self.block.points.amounts
-        kinds = [self._payments(self._by_year(0.0, before, after, 0.0) * self.index, self.share)]
-        if self.inflation is not None:
-            kinds.append(
-                self._payments(self._by_year(cost, cost, cost, 0.0) * self.inflation, np.ones_like(self.share))
-            )
+        block, (before, after, cost) = self.block, self.block.points.amounts
+        kinds = [
+            self._payments(self._by_year([0 * cost, before, after], block.indexation), block.points.own.spouse_share)
+        ]
+        if self.expenses.per_claim:
+            kinds.append(self._payments(self._by_year([cost] * 3, self.expenses.inflation), np.ones(block.count)))
         return np.stack(kinds)
+
+    def _by_year(self, stretches: list[Floats], rise: Floats | float) -> Floats:
+        """The reverse of `_by_stretch`: each stretch's amount, as it has risen, in each of its years."""
+        years, forces = self.block.years, np.atleast_1d(np.log1p(rise))
+        lengths = np.diff(self.edges, axis=0, append=years).T.ravel()
+        amounts = np.column_stack([*stretches, 0 * stretches[0]]).repeat(lengths).reshape(-1, years)
+        index = np.einsum("p,k->pk", forces if np.ptp(forces) else forces[:1], np.arange(years, dtype=np.float64))
+        amounts *= np.exp(index, out=index)
+        amounts[self.broken] = 0
+        return amounts
 
     def _payments(self, amounts: Floats, share: Floats) -> Floats:
         spouses, first = self.block.spouses, self.first
@@ -160,10 +165,10 @@ class WholeYears:
         paid = np.einsum("rk,rkm->km", self.from_claimants.T @ amounts, self.block.claimants.table.paid)
         paid[first] += (guaranteed * self.reaches_start).sum(axis=0)[:, None] / paid.shape[1]
         if spouses and self.couples:
-            amounts *= share
-            paid += self.couples.payments(self.couples.to_points.T @ amounts)
+            paid += self.couples.payments(self.couples.to_points(share).T @ amounts)
             if (self.reaches_start < 1).any():
-                instead = _from_nodes(spouses, self.sure).T @ (guaranteed * share[self.sure] * (1 - self.reaches_start))
+                passed_on = guaranteed * share[self.sure, None] * (1 - self.reaches_start)
+                instead = _from_nodes(spouses, self.sure).T @ passed_on
                 some = np.flatnonzero(instead.any(axis=1))
                 paid[first] += np.einsum("rk,rkm->km", instead[some], spouses.table.paid[some, first])
         return np.asarray(paid.ravel())

@@ -130,13 +130,14 @@ class WholeYears:
 
     def _by_stretch(self, values: Floats, rise: Floats | float) -> Floats:
         """Σ (1 + rise)^k × the value of year k, as [stretch, point]. Horner's rule spares working each power."""
-        (count, years), growth = values.shape, 1 + rise
-        from_then_on = np.zeros((years + 1, count))
+        (count, years), first, end = values.shape, self.edges[:-1], self.edges[1:]
+        rest, points = np.empty((years + 1, count)), np.arange(count)  # of a year's stretch, from that year on
+        rest[:years], rest[years] = 1 + rise, 0  # at first, the weight of the next year's
+        rest.put((end - 1) * count + points, 0)
         for k in reversed(range(years)):
-            np.multiply(from_then_on[k + 1], growth, out=from_then_on[k])
-            from_then_on[k] += values[:, k]
-        sums = from_then_on.take(self.edges * count + np.arange(count)) * np.exp(np.log1p(rise) * self.edges)
-        return np.asarray(sums[:-1] - sums[1:])
+            rest[k] *= rest[k + 1]
+            rest[k] += values[:, k]
+        return np.asarray(rest.take(first * count + points) * np.exp(np.log1p(rise) * first) * (first < end))
 
     def payments(self) -> Floats:
         """The expected benefits and, if there are any, costs, as [kind, instalment]."""

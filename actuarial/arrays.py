@@ -16,6 +16,7 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 SEXES = ("female", "male")  # the order of every array's sex axis
+THREADS = min(pl.thread_pool_size(), 4)  # among which large calculations share their blocks
 
 
 def sex_index(sex: pl.Series) -> Ints:

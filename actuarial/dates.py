@@ -2,6 +2,9 @@
 
 import polars as pl
 
+MONTHS = 12
+MID_YEAR = 0.5  # when in the year someone is taken to be born, if only the year is known
+
 
 def decimal_year(day: pl.Expr) -> pl.Expr:
     """year − 1 + day of the year/days in that year.

@@ -14,6 +14,7 @@ from actuarial.arrays import SEXES, Flags, Floats, Ints, from_grid, sex_index
 from actuarial.errors import ModelError
 
 OLDEST_AGE = 120
+AGES = np.arange(OLDEST_AGE + 1)
 STEEPEST_AGEING = 0.5
 UNCOVERED_REMEDY = "Correct the sex or the birth date, or give the basis other_ages: a basis with the rates it lacks."
 

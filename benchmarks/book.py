@@ -30,10 +30,9 @@ from peers import HERE, peers_python
 from actuarial.annuities.claims import Terms
 from actuarial.annuities.portfolio import Portfolio
 from actuarial.annuities.valuation import annuity_factors
-from actuarial.arrays import SEXES
+from actuarial.arrays import SEXES, THREADS
 from actuarial.interest import Curve
 from actuarial.survival import Mortality
-from tasks.annuities.book import THREADS
 from tasks.annuities.register import claims_of, described
 from vastuu import Project
 

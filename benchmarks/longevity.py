@@ -17,12 +17,11 @@ from measure import Targets, peak_gigabytes, seconds
 from actuarial.annuities.claims import Claims, Terms
 from actuarial.annuities.longevity import simulate
 from actuarial.annuities.portfolio import Portfolio
-from actuarial.arrays import Floats
+from actuarial.arrays import THREADS, Floats
 from actuarial.interest import Curve
 from actuarial.mortality.futures import Draws, Scenarios, ShockedTrend
 from actuarial.mortality.moving_average import future_improvements, project
 from actuarial.survival import Mortality
-from tasks.annuities.book import THREADS
 
 YEAR, RATE, SIGMA, WINDOW, SCENARIOS = 2024, 0.03, 0.01, 15, 100_000
 YOUNGEST, STEP_AGE, LAST_AGE, AMOUNT, AFTER_STEP = 20, 65, 100, 8500.0, 7000.0

@@ -21,7 +21,7 @@ from measure import Targets, peak_gigabytes, seconds
 from scipy.linalg import null_space
 
 from actuarial.annuities.longevity import simulate
-from actuarial.arrays import Floats
+from actuarial.arrays import THREADS, Floats
 from actuarial.mortality import age_period_cohort as family
 from actuarial.mortality.futures import Scenarios
 from actuarial.mortality.life_table import period_life_table
@@ -29,7 +29,6 @@ from actuarial.mortality.poisson_fit import fit_li_lee, fit_poisson
 from schemas.mortality.settings import CohortModel, LeeCarter
 from schemas.mortality.tables import Hmd
 from schemas.sources import HmdSource
-from tasks.annuities.book import THREADS
 from tasks.ingest.hmd import read_hmd
 from tasks.ingest.hmd_search import find_files
 from tasks.mortality.fitting import fit

@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from schemas.births import birth_rules, born
 from schemas.problems import InputError, Problem
 from schemas.table import OLDEST_AGE, SEXES, InputTable, Rule, column, sex_column
 from schemas.validation import broken_rules, shown
 
 IN_PAYMENT = ("retired", "disabled", "survivor")
 STATUSES = ("active", "deferred", *IN_PAYMENT)
+ACTIVE = pl.col("status") == "active"
 ENDED = ("left", "dead")
 LATEST_RETIREMENT = 100
 
@@ -139,16 +141,14 @@ class Members(InputTable):
 
 
 def _spouse_rules(year: int) -> Iterator[Rule]:
-    dated, sex = pl.col("spouse_birth_date").dt.year(), pl.col("spouse_sex")
-    undated = sex.is_not_null() & pl.coalesce("spouse_birth_year", dated).is_null()
-    message = pl.lit("the spouse has no spouse_birth_date or spouse_birth_year.")
+    yield from birth_rules("spouse_", "spouse", year)
+    sex, message = pl.col("spouse_sex"), pl.lit("the spouse has no spouse_birth_date or spouse_birth_year.")
+    undated = sex.is_not_null() & born("spouse_").is_null()
     yield Rule("spouse_sex", undated, message, "Give one or, if there is no spouse, empty this cell.")
-    for name, born in (("spouse_birth_year", pl.col("spouse_birth_year")), ("spouse_birth_date", dated)):
-        yield Rule(name, born.is_not_null() & sex.is_null(), pl.lit("the spouse has no spouse_sex."), "Give it.")
-        message = pl.format("{} makes the spouse {} years old.", shown(name), year - born)
-        yield Rule(name, ~(year - born).is_between(0, OLDEST_AGE), message, "Correct it.")
-    message = pl.format("{} is not the year of the spouse_birth_date.", "spouse_birth_year")
-    yield Rule("spouse_birth_year", pl.col("spouse_birth_year") != dated, message, "Correct one of the two.")
+    for name in ("spouse_birth_year", "spouse_birth_date"):
+        yield Rule(
+            name, pl.col(name).is_not_null() & sex.is_null(), pl.lit("the spouse has no spouse_sex."), "Give it."
+        )
 
 
 def _term_rules() -> Iterator[Rule]:

@@ -26,6 +26,10 @@ def sex_column() -> Any:
     return column("Sex", "text", isin=SEXES)
 
 
+def basis_column() -> Any:
+    return column("Name of the basis", "text")
+
+
 def age_column(description: str = "Age in whole years") -> Any:
     return column(description, "years", ge=0, le=OLDEST_AGE)
 

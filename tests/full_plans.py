@@ -12,8 +12,9 @@ from plans import YEAR, years_since
 from actuarial.payments import Schedule
 from actuarial.plan.basis import Basis, Cover, Demography, Economy, Lives, Rates, Rises, Terms
 from actuarial.plan.census import Census
-from actuarial.plan.lives import AGES, Life
+from actuarial.plan.lives import Life
 from actuarial.plan.valuation import Valuation
+from actuarial.survival import AGES
 from schemas.members import STATUSES
 
 B = 0.095

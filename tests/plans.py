@@ -12,8 +12,9 @@ from scipy.integrate import quad
 
 from actuarial.plan.basis import Basis, Demography, Economy, Lives, Rates, Rises, Terms
 from actuarial.plan.census import Census
-from actuarial.plan.lives import AGES, Life
+from actuarial.plan.lives import Life
 from actuarial.plan.valuation import Valuation
+from actuarial.survival import AGES
 
 YEAR = 2024
 B = 0.095

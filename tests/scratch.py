@@ -17,6 +17,14 @@ model = "gompertz"
 a = 5e-5
 b = 0.095
 """
+ON_A_TREND = """
+[mortality.reference]
+model = "moving-average"
+first_year = 1990
+[annuities]
+mortality = "reference"
+discount_rate = 0.03
+"""
 CLAIMS = """\
 claim_id,sex,birth_year,amount,amount_after_step
 F40,female,1972,8500,7000

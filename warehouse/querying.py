@@ -15,8 +15,8 @@ import polars as pl
 from schemas.problems import VastuuError
 from warehouse.answers import answer
 from warehouse.connection import Connection, confine, connect, load, refusal
-from warehouse.database import OWN_TABLES, comments, parts_by_table, rows_of, types_of, union
 from warehouse.record import Record
+from warehouse.relations import OWN_TABLES, comments, parts_by_table, rows_of, types_of, union
 from warehouse.sealing import damaged
 from warehouse.staging import Staging
 from warehouse.verification import fault

@@ -7,10 +7,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from actuarial.annuities.claims import DEAD, MONTHS, OwnTerms
+from actuarial.annuities.claims import DEAD, OwnTerms
 from actuarial.annuities.lives import Lives, SurvivalTable
 from actuarial.annuities.portfolio import Points, Portfolio
 from actuarial.arrays import Floats
+from actuarial.dates import MONTHS
 from actuarial.ticks import Ticks
 
 T = TypeVar("T")

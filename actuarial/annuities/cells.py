@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from actuarial.annuities.claims import AGES, MONTHS, Claims
+from actuarial.annuities.claims import AGES, Claims
 from actuarial.arrays import SEXES, Flags, Floats, Ints
+from actuarial.dates import MONTHS
 
 _BLOCK = 30_000  # claims that fit in the processor's cache
 

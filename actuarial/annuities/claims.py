@@ -8,7 +8,6 @@ from actuarial.arrays import Flags, Floats, Ints
 from actuarial.payments import Schedule
 from actuarial.survival import OLDEST_AGE
 
-MONTHS = 12
 AGES = OLDEST_AGE + 2  # a year's movement values the oldest claimants a year on
 DEAD = -1  # in place of a basis, for a claimant who has died
 

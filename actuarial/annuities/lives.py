@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from actuarial.annuities.claims import AGES, MONTHS
+from actuarial.annuities.claims import AGES
 from actuarial.annuities.portfolio import Portfolio
 from actuarial.arrays import SEXES, Flags, Floats, Ints
+from actuarial.dates import MONTHS
 from actuarial.ticks import Ticks
 
 NODES = (len(SEXES), AGES, MONTHS + 1)  # a node is a sex, a whole age, and whole months past the birthday

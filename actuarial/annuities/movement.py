@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from actuarial.annuities.claims import DEAD, MONTHS, Claims
+from actuarial.annuities.claims import DEAD, Claims
 from actuarial.annuities.lives import Lives, SurvivalTable
 from actuarial.annuities.portfolio import Portfolio
 from actuarial.annuities.valuation import annuity_factors, first_year_factors
 from actuarial.arrays import Floats, Ints
 from actuarial.confidence import poisson_ratio
+from actuarial.dates import MONTHS
 from actuarial.ticks import Ticks
 
 _BLOCK = 100_000  # claims

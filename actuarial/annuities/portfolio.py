@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from actuarial.annuities.cells import Cells
-from actuarial.annuities.claims import AGES, DEAD, MONTHS, Claims, Expenses, OwnTerms, Rows, Terms
+from actuarial.annuities.claims import AGES, DEAD, Claims, Expenses, OwnTerms, Rows, Terms
 from actuarial.arrays import SEXES, Flags, Floats, Ints
+from actuarial.dates import MONTHS
 from actuarial.interest import Curve, discount
 from actuarial.survival import Mortality
 

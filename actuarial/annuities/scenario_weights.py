@@ -12,12 +12,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from actuarial.annuities.blocks import Block, each_block
-from actuarial.annuities.claims import AGES, MONTHS
+from actuarial.annuities.claims import AGES
 from actuarial.annuities.instalments import BLOCK, Instalments
 from actuarial.annuities.portfolio import Portfolio
 from actuarial.annuities.sampling import sample
 from actuarial.annuities.valuation import annuity_factors
 from actuarial.arrays import SEXES, Floats, Ints
+from actuarial.dates import MONTHS
 from actuarial.survival import Mortality, survival
 
 NOBODY = -1

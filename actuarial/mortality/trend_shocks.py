@@ -50,13 +50,3 @@ def _first_age_at_risk(central: Floats, kept: Floats, levels: Floats, z: Floats)
     ceiling = central[0] * max(levels.max(), 1) * np.cumprod(most, axis=0)
     at_risk = (ceiling > 0.99) | (least < 0) | np.isin(central[: len(z)], (0, 1))
     return np.asarray((at_risk.any(axis=-1).cumsum(axis=0).cumsum(axis=1) == 0).sum(axis=1))
-
-
-def trend_scenarios(central: Floats, levels: Floats, shocks: Floats, window: int) -> Floats:
-    """q[scenario, sex, year, age] for the years after T, from central[sex, year, age] for T and those years.
-
-    `levels[scenario]` is p and `shocks[scenario, year]` is e.
-    """
-    z = common_improvement(shocks.T, window)
-    years = shocked_years(central.transpose(1, 2, 0), levels, z, youngest=np.zeros(len(z), dtype=np.int64))
-    return np.stack([q.T.copy() for q in years], axis=2)

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from actuarial.arrays import Floats, Ints
+from actuarial.dates import MONTHS
 from actuarial.payments import Schedule
 from actuarial.plan.basis import Discount
 from actuarial.plan.columns import ratio, tail_sums
-from actuarial.plan.lives import AGES, MONTHS, Life
+from actuarial.plan.lives import Life
 from actuarial.plan.starts import Starts
+from actuarial.survival import AGES
 
 YEARS = len(AGES) + 1
 NODES_AT_ONCE = 48

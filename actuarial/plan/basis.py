@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from actuarial.arrays import Floats
 from actuarial.interest import Curve
 from actuarial.payments import Schedule
-from actuarial.plan.lives import AGES, Life
+from actuarial.plan.lives import Life
+from actuarial.survival import AGES
 
 Credit = Literal["even", "salary_scale", "salary"]
 

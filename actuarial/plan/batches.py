@@ -8,11 +8,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from actuarial.arrays import Flags, Floats, Ints
+from actuarial.dates import MONTHS
 from actuarial.plan.basis import Basis
 from actuarial.plan.cells import Cells
 from actuarial.plan.census import Census, Status
 from actuarial.plan.columns import renumbered
-from actuarial.plan.lives import MONTHS
 from actuarial.plan.proxies import proxies_of
 
 LARGEST_LOAD = 100_000  # of a batch, in members

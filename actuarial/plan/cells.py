@@ -16,8 +16,9 @@ from actuarial.plan.annuities import Annuities, While
 from actuarial.plan.basis import Basis, Discount, Economy, Lives
 from actuarial.plan.census import Census, Status, rounded
 from actuarial.plan.commutation import Commutation
-from actuarial.plan.lives import AGES, Life, People
+from actuarial.plan.lives import Life, People
 from actuarial.plan.starts import Starts
+from actuarial.survival import AGES
 
 T = TypeVar("T")
 

@@ -15,7 +15,8 @@ from actuarial.continuous_annuity import continuous_payments
 from actuarial.plan.annuities import YEARS, While
 from actuarial.plan.basis import Discount
 from actuarial.plan.columns import ratio, renumbered, tail_sums
-from actuarial.plan.lives import AGES, Life, People
+from actuarial.plan.lives import Life, People
+from actuarial.survival import AGES
 
 
 class Commutation:

@@ -10,7 +10,8 @@ from actuarial.plan.basis import Lives
 from actuarial.plan.cells import Cells
 from actuarial.plan.census import Status, rounded
 from actuarial.plan.columns import before, ratio
-from actuarial.plan.lives import AGES, staying
+from actuarial.plan.lives import staying
+from actuarial.survival import AGES
 
 
 class Decrements(NamedTuple):

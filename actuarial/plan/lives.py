@@ -7,11 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from actuarial.arrays import SEXES, Floats, Ints
+from actuarial.dates import MONTHS
 from actuarial.plan.columns import renumbered
-from actuarial.survival import OLDEST_AGE, Mortality, multiplied, survival_to, surviving_each_part
-
-AGES = np.arange(OLDEST_AGE + 1)
-MONTHS = 12
+from actuarial.survival import AGES, Mortality, multiplied, survival_to, surviving_each_part
 
 
 class People(NamedTuple):

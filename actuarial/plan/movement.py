@@ -10,8 +10,9 @@ from actuarial.plan.census import Status, carried_over
 from actuarial.plan.changes import changes
 from actuarial.plan.columns import ratio
 from actuarial.plan.funding import Dealings
+from actuarial.plan.measures import A_YEAR_ON, ALL_SERVICE, SO_FAR, Flows, Value
 from actuarial.plan.obligations import vested
-from actuarial.plan.valuation import A_YEAR_ON, ALL_SERVICE, SO_FAR, Flows, Valuation, Value
+from actuarial.plan.valuation import Valuation
 
 FOR_THE_MOVEMENT = (Value(SO_FAR), Value(A_YEAR_ON), Flows(ALL_SERVICE))  # of last year's members
 

@@ -1,6 +1,5 @@
-"""The obligation that the accounting standards measure by projected unit credit, and its sensitivities."""
+"""The obligation that the accounting standards measure by projected unit credit."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +7,12 @@ import numpy as np
 from actuarial.arrays import SEXES, Flags, Floats
 from actuarial.continuous_annuity import continuous_annuity
 from actuarial.interest import present_value
-from actuarial.plan.basis import Basis, Demography, Economy, Lives, Rises
+from actuarial.plan.basis import Basis, Economy, Rises
 from actuarial.plan.census import Census, Status
 from actuarial.plan.earnings import Attribution
 from actuarial.plan.lives import Life
-from actuarial.plan.valuation import A_YEAR_ON, ALL_SERVICE, SO_FAR, CashFlows, Flows, Salaries, Valuation, Value
+from actuarial.plan.measures import A_YEAR_ON, ALL_SERVICE, SO_FAR, Flows, Salaries, Value
+from actuarial.plan.valuation import CashFlows, Valuation
 
 ACCUMULATED, YEARS_OF_SERVICE = Value(Attribution(0, on_current_salary=True)), Salaries(False, discounted=False)
 FOR_THE_NOTE = (Value(SO_FAR), Value(A_YEAR_ON), Flows(SO_FAR))
@@ -81,37 +81,11 @@ def single_rate(valuation: Valuation) -> float:
     return float(1 / valuation.basis.economy.discount(1) - 1)
 
 
-def shifted_bases(basis: Basis, rate_shift: float, mortality_shift: float) -> Iterator[tuple[str, float, Basis]]:
-    """Each main assumption moved down and up, with the others held. A salary that is already agreed stays."""
-    economy, rises = basis.economy, basis.economy.rises
-    optional = {
-        "deferred_indexation": any(each.deferred_indexation for each in rises.values()),
-        "revaluation": any(each.career_average for each in basis.terms.values()),
-    }
-    for name in ("discount_rate", "salary_growth", "indexation", *filter(optional.get, optional)):
-        for shift in (-rate_shift, rate_shift):
-            yield name, shift, basis._replace(economy=_shifted(economy, name, shift))
-    for shift in (-mortality_shift, mortality_shift):
-        shifted = {life: life.times(1 + shift) for life in basis.demography.lives}
-        lives = Lives(*(shifted[life] for life in basis.demography.lives))
-        yield "mortality", shift, basis._replace(demography=Demography(lives, basis.demography.rates))
-
-
 def life_expectancies(life: Life, age: int, year: int) -> Floats:
     """Complete, by sex, of those who are of the age at the end of the year. NaN where the basis does not cover it."""
     sexes = np.arange(len(SEXES))
     years = continuous_annuity(life.cohorts(sexes, np.full(len(SEXES), year - age)), 0.0, now=age)
     return np.where(life.mortality.covers(sexes, age), years, np.nan)
-
-
-def _shifted(economy: Economy, name: str, shift: float) -> Economy:
-    if name == "discount_rate":
-        spot_rates = tuple((maturity, rate + shift) for maturity, rate in economy.spot_rates)
-        return economy._replace(discount_rate=economy.discount_rate + shift, spot_rates=spot_rates)
-    if name == "salary_growth":
-        return economy._replace(salary_growth=economy.salary_growth + shift, past_growth=economy.salary_growth)
-    rises = {group: each._replace(**{name: getattr(each, name) + shift}) for group, each in economy.rises.items()}
-    return economy._replace(rises=rises)
 
 
 def _vesting_years(valuation: Valuation) -> Floats:

@@ -12,7 +12,8 @@ from actuarial.plan.basis import Options
 from actuarial.plan.careers import Careers
 from actuarial.plan.columns import ratio
 from actuarial.plan.earnings import Attribution
-from actuarial.plan.valuation import ALL_SERVICE, COMING_SERVICE, THIS_YEAR, Measure, Salaries, Valuation, Value
+from actuarial.plan.measures import ALL_SERVICE, COMING_SERVICE, THIS_YEAR, Measure, Salaries, Value
+from actuarial.plan.valuation import Valuation
 
 
 class Accrual(NamedTuple):

@@ -17,9 +17,10 @@ from actuarial.plan.annuities import YEARS
 from actuarial.plan.basis import Options
 from actuarial.plan.census import Census
 from actuarial.plan.funding import Dealings, cost_of_everyone, expected_unfunded, position_of, rolled_forward
+from actuarial.plan.measures import THIS_YEAR, Flows
 from actuarial.plan.methods import Cost
 from actuarial.plan.present_values import PresentValues
-from actuarial.plan.valuation import THIS_YEAR, Flows, Valuation
+from actuarial.plan.valuation import Valuation
 
 
 class Funding(NamedTuple):

@@ -12,11 +12,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from actuarial.arrays import Floats
+from actuarial.dates import MONTHS
 from actuarial.plan.basis import Discount
 from actuarial.plan.cells import Cells
 from actuarial.plan.census import Census, Status
 from actuarial.plan.columns import lagrange_weights
-from actuarial.plan.lives import MONTHS
 
 IN_A_MONTH = 5
 _PARTS = (1 - np.cos(np.pi * (np.arange(IN_A_MONTH) + 0.5) / IN_A_MONTH)) / 2  # Chebyshev's, whose error is least

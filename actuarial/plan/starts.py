@@ -11,8 +11,9 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from actuarial.arrays import Flags, Floats, Ints
+from actuarial.dates import MONTHS
 from actuarial.plan.columns import lagrange_weights, renumbered
-from actuarial.plan.lives import MONTHS, Nodes, People
+from actuarial.plan.lives import Nodes, People
 
 _MARGIN = 8  # months by which a node can lie outside its member's year of age
 _SPAN = MONTHS + 2 * _MARGIN + 1

@@ -1,78 +1,33 @@
 """A census valued on a basis. Every amount is for a whole row, however many members it stands for."""
 
-import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from actuarial.arrays import Flags, Floats, Ints
+from actuarial.arrays import THREADS, Flags, Floats, Ints
 from actuarial.plan.annuities import YEARS
 from actuarial.plan.basis import Basis
 from actuarial.plan.batches import LARGEST_LOAD, Batch, in_batches
-from actuarial.plan.careers import Careers
 from actuarial.plan.census import Census
 from actuarial.plan.columns import ratio
 from actuarial.plan.earnings import Attribution
+from actuarial.plan.measures import (
+    A_YEAR_ON,
+    ALL_SERVICE,
+    COMING_SERVICE,
+    SO_FAR,
+    Flows,
+    Measure,
+    Value,
+    measured,
+    summed_as,
+)
 
-T = TypeVar("T")
-Measure = Callable[[Careers], Floats]
-ALL_SERVICE, SO_FAR, A_YEAR_ON, THIS_YEAR = Attribution(), Attribution(0), Attribution(1), Attribution(until=1)
 SMALLEST_RATE = 1e-4
-MOST_THREADS = 4
-
-
-@dataclass(frozen=True)
-class Value:
-    """By member."""
-
-    of: Attribution
-
-    def __call__(self, careers: Careers) -> Floats:
-        return careers.values(self.of)
-
-
-@dataclass(frozen=True)
-class Flows:
-    """By year."""
-
-    of: Attribution
-
-    def __call__(self, careers: Careers) -> Floats:
-        return careers.payments(self.of)
-
-
-@dataclass(frozen=True)
-class Salaries:
-    """By member, as a multiple of the coming year's rate."""
-
-    on_salary: bool = True
-    discounted: bool = True
-    until: float = np.inf
-
-    def __call__(self, careers: Careers) -> Floats:
-        return careers.salaries(self.on_salary, self.discounted, self.until)
-
-
-@dataclass(frozen=True, eq=False)
-class ObligationsOn:
-    """By basis. Each may differ from the valuation's only in mortality and financial assumptions."""
-
-    bases: Sequence[Basis]
-
-    def __call__(self, careers: Careers) -> Floats:
-        totals = []
-        for basis in self.bases:
-            with careers.cells.in_passing():
-                totals.append(Careers(careers.batch, basis).total(SO_FAR))
-        return np.array(totals)
-
-
-COMING_SERVICE = Salaries(until=1)  # salary neither rises nor is discounted within the coming year
 
 
 class CashFlows(NamedTuple):
@@ -99,30 +54,18 @@ class Valuation:
         if not (wanted := [each for each in dict.fromkeys(measures) if each not in self._measured]):
             return
 
-        def measure(batch: Batch) -> list[Floats]:
-            careers = Careers(batch, self.basis)
-            summed = [(careers, each.of) for each in wanted if isinstance(each, Flows)]
-            summed += [
-                (Careers(batch, basis), SO_FAR)
-                for each in wanted
-                if isinstance(each, ObligationsOn)
-                for basis in each.bases
-            ]
-            careers.prepare([each.of for each in wanted if isinstance(each, Value)], summed)
-            return [each(careers) for each in wanted]
-
-        found = {each: np.zeros(_summed_as(each) or len(self.working)) for each in wanted}
-        for (rows, _), parts in zip(self._batches, self._of_each_batch(measure), strict=True):
+        found = {each: np.zeros(summed_as(each) or len(self.working)) for each in wanted}
+        for (rows, _), parts in zip(self._batches, self._of_each_batch(wanted), strict=True):
             for each, part in zip(wanted, parts, strict=True):
-                if _summed_as(each):
+                if summed_as(each):
                     found[each] += part
                 else:
                     found[each][rows] = part
         self._measured |= found
 
-    def adopt(self, measured: Mapping[Measure, Floats]) -> None:
+    def adopt(self, known: Mapping[Measure, Floats]) -> None:
         """Takes over measures of the same census on the same basis."""
-        self._measured |= measured
+        self._measured |= known
 
     def __getitem__(self, measure: Measure) -> Floats:
         self.prepare(measure)
@@ -193,25 +136,18 @@ class Valuation:
     def _batches(self) -> list[tuple[Ints, Ints]]:
         return list(in_batches(self.census, None if self.since is None else self.working))
 
-    def _of_each_batch(self, work: Callable[[Batch], T]) -> list[T]:
+    def _of_each_batch(self, wanted: Sequence[Measure]) -> list[list[Floats]]:
         """In a fixed order, so that the number of threads changes no sum."""
 
-        def of_one(members: tuple[Ints, Ints]) -> T:
+        def of_one(members: tuple[Ints, Ints]) -> list[Floats]:
             batch = Batch(self.census, self.basis, *members, self.since)
             with closing(batch.proxies):
-                return work(batch)
+                return measured(batch, self.basis, wanted)
 
         if len(self.working) < LARGEST_LOAD:
             return list(map(of_one, self._batches))
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as threads:
+        with ThreadPoolExecutor(THREADS) as threads:
             return list(threads.map(of_one, self._batches))
-
-
-def _summed_as(measure: Measure) -> tuple[int, ...] | None:
-    """The shape of a measure that is summed over the members."""
-    if isinstance(measure, ObligationsOn):
-        return (len(measure.bases),)
-    return (2, YEARS) if isinstance(measure, Flows) else None
 
 
 def mean_times(expected: Floats, present: Floats, factors: Floats) -> Floats:

@@ -7,8 +7,8 @@ import numpy as np
 from actuarial.arrays import Floats
 from actuarial.continuous_annuity import continuous_annuity
 from actuarial.interest import discount
-from actuarial.pooling.cohort import ACTIVE, AGES, DISABLED, EARLY_RETIRED
-from actuarial.survival import Mortality, survival_to
+from actuarial.pooling.cohort import ACTIVE, DISABLED, EARLY_RETIRED
+from actuarial.survival import AGES, Mortality, survival_to
 
 
 class OldAgeValues(NamedTuple):

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from actuarial.arrays import Floats, Ints
-from actuarial.survival import OLDEST_AGE
+from actuarial.survival import AGES
 
-AGES = np.arange(OLDEST_AGE + 1)
 ACTIVE, DISABLED, EARLY_RETIRED, UNEMPLOYED = LIVING = range(4)
 INSURED = slice(DISABLED, EARLY_RETIRED + 1)  # the states whose pensions are funded when they start
 PENSIONERS_INDEX_AGE = 65

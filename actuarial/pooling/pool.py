@@ -11,7 +11,8 @@ import numpy as np
 from actuarial.arrays import Floats, Ints
 from actuarial.interest import discount
 from actuarial.pooling.capital_values import DisabilityValues, OldAgeValues
-from actuarial.pooling.cohort import ACTIVE, AGES, DISABLED, EARLY_RETIRED, Cohort, pension_index
+from actuarial.pooling.cohort import ACTIVE, DISABLED, EARLY_RETIRED, Cohort, pension_index
+from actuarial.survival import AGES
 
 
 class Terms(NamedTuple):

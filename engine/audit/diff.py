@@ -9,30 +9,23 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import polars as pl
 
+from engine.audit.changes import CODE, PREVIOUS, YEAR, Change, changes_between
 from engine.audit.replay import Ingredients
 from engine.catalogue import Catalogue
-from engine.editing import ABSENT, Place, key_of, replaced
 from engine.execution import Execution
 from engine.fingerprints import running_code
 from engine.workspace import Workspace
-from schemas.assumptions import children, entries_of, is_nested, is_under, known_by
+from schemas.assumptions import is_under, known_by
 from schemas.problems import InputError, Problem
 from warehouse.lineage import trace
 from warehouse.manifest import Manifest
 from warehouse.record import Record
 
-CODE, YEAR, PREVIOUS = "code", "valuation year", "previous year"
 Figures = dict[str, float]
-
-
-class Change(NamedTuple):
-    cause: str
-    apply: Callable[[Ingredients], Ingredients]
-    from_year: int = 0  # of a dated entry: before that year it would change nothing
 
 
 class Valuation(NamedTuple):
@@ -75,7 +68,7 @@ def _stages(
     """The figures after each change. The first stage is the earlier version under the code that is running."""
     now = value(state)
     yield CODE, now.figures
-    waiting = list(_changes(state, goal))
+    waiting = list(changes_between(state, goal))
     while waiting:
         change = _next([each for each in waiting if min(each.from_year, goal.year) <= state.year], state, now, value)
         waiting.remove(change)
@@ -141,53 +134,3 @@ def _valuation(workspace: Workspace, producers: set[str], names: list[str], ingr
 def _as_known(ingredients: Ingredients) -> Ingredients:
     """Without later dated entries, so that moving the year changes no assumption."""
     return replace(ingredients, document=known_by(ingredients.document, ingredients.year))
-
-
-def _changes(start: Ingredients, goal: Ingredients) -> Iterator[Change]:
-    if start.year != goal.year:
-        yield Change(YEAR, lambda state: replace(state, year=goal.year, previous=goal.previous))
-    elif start.previous != goal.previous:
-        yield Change(PREVIOUS, lambda state: replace(state, previous=goal.previous))
-    before, after = (each.document.get("inputs", {}) for each in (start, goal))
-    for name in sorted(before.keys() | after.keys()):
-        if (before.get(name), start.files.get(name)) != (after.get(name), goal.files.get(name)):
-            yield Change(name, partial(_with_input, name, goal))
-    for place, value in _differing(start.document, goal.document, ()):
-        if place[0] not in ("inputs", "project"):
-            yield Change(key_of(place), partial(_with_setting, place, value), _latest_entry(value))
-
-
-def _latest_entry(written: Any) -> int:
-    """The year from which all the dated entries in a part of the project file have come into force."""
-    if entries := entries_of(written):
-        return max(max(entry.get("from", 0), _latest_entry(entry.get("value"))) for entry in entries)
-    return max((_latest_entry(item) for _, item in children("", written)), default=0) if is_nested(written) else 0
-
-
-def _differing(before: Any, after: Any, place: Place) -> Iterator[tuple[Place, Any]]:
-    """The places where two project files differ. A dated history is one place, and so is a list of values."""
-    if before == after:
-        return
-    if not (entries_of(before) or entries_of(after)):
-        if isinstance(before, dict) and isinstance(after, dict):
-            for name in sorted(before.keys() | after.keys()):
-                yield from _differing(before.get(name, ABSENT), after.get(name, ABSENT), (*place, name))
-            return
-        lists = isinstance(before, list) and isinstance(after, list) and len(before) == len(after)
-        if lists and all(isinstance(item, dict) for item in before + after):
-            for index, pair in enumerate(zip(before, after, strict=True)):
-                yield from _differing(*pair, (*place, index))
-            return
-    yield place, after
-
-
-def _with_input(name: str, goal: Ingredients, state: Ingredients) -> Ingredients:
-    """The files, with the options for reading them."""
-    files = {key: files for key, files in {**state.files, name: goal.files.get(name)}.items() if files}
-    return replace(
-        _with_setting(("inputs", name), goal.document.get("inputs", {}).get(name, ABSENT), state), files=files
-    )
-
-
-def _with_setting(place: Place, value: Any, state: Ingredients) -> Ingredients:
-    return replace(state, document=replaced(state.document, place, value))

@@ -6,8 +6,8 @@ from reporting.blocks import Chart, Listing, Topic
 from reporting.published import Published
 from reporting.sections.ias19_note import note
 from reporting.shaping import line_items
+from schemas.plan.older_standards import STANDARDS
 
-STANDARDS = {"fas87": "FAS 87", "ias19_1998": "IAS 19 (1998)", "ssap24": "SSAP 24"}
 OLDER_ITEMS = {
     "obligation": "Obligation",
     "assets": "Assets",

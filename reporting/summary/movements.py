@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from engine.audit.diff import CODE, PREVIOUS, YEAR, diff
+from engine.audit.changes import CODE, PREVIOUS, YEAR
+from engine.audit.diff import diff
 from reporting.comparing import last_years
 from reporting.numbers import in_brief, per_cent
 from reporting.published import Published

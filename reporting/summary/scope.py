@@ -6,7 +6,6 @@ from reporting.published import Published
 from reporting.sections.equalisation import REPEALED
 from schemas.table import OLDEST_AGE
 
-LIABILITIES = ("annuity_reserve", "plan_liability", "fund_liability_mean")
 STUDIES = {
     "projected_mortality": "a projection of mortality",
     "transition_intensities": "rates of moving between states",

@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from schemas.section import Section
-from schemas.table import Table, age_column, column, sex_column, year_column
+from schemas.table import Table, age_column, basis_column, column, sex_column, year_column
 
 
 class LongevitySettings(Section):
@@ -50,7 +50,7 @@ class LongevityDistribution(Table):
 class LongevityFan(Table):
     """Quantiles of future mortality at a few ages, for a fan chart."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     sex: str = sex_column()
     age: int = age_column()
     year: int = year_column()

@@ -6,10 +6,9 @@ from typing import Any
 
 import polars as pl
 
+from schemas.births import BIRTH, birth_rules, born, not_after
 from schemas.section import LARGEST_RATE
 from schemas.table import OLDEST_AGE, SEXES, InputTable, Rule, Table, age_column, column, sex_column, year_column
-
-BIRTH = ("birth_year", "birth_date")
 
 
 class Annuities(InputTable):
@@ -74,43 +73,14 @@ class Annuities(InputTable):
     def rules(cls, present: Sequence[str], year: int, **settings: Any) -> Iterator[Rule]:
         if given := [name for name in BIRTH if name in present]:
             yield Rule(given[0], born().is_null(), pl.lit("the cell is empty."), "Give the year or the date of birth.")
-            yield from _birth_rules("", "claimant", year)
+            yield from birth_rules("", "claimant", year)
         if any(name.startswith("spouse_") for name in present):
             yield from _spouse_rules(year)
         yield from (rule for rule in _term_rules(year) if rule.column in present)
 
 
-def born(prefix: str = "") -> pl.Expr:
-    """The year of birth of the claimant, or with the prefix `spouse_` of the spouse."""
-    return pl.coalesce(f"{prefix}birth_year", pl.col(f"{prefix}birth_date").dt.year())
-
-
-def _birth_rules(prefix: str, who: str, year: int) -> Iterator[Rule]:
-    year_column, date_column = (prefix + name for name in BIRTH)
-    birth_year, birth_date = pl.col(year_column), pl.col(date_column)
-    yield Rule(
-        year_column,
-        birth_year != birth_date.dt.year(),
-        pl.format("{} is not the year of the birth date {}.", birth_year, birth_date),
-        "Correct one of the two.",
-    )
-    for name, birth in ((year_column, birth_year), (date_column, birth_date.dt.year())):
-        yield _not_after(name, birth, year)
-        yield Rule(
-            name,
-            birth < year - OLDEST_AGE,
-            pl.format(f"{{}} makes the {who} older than {OLDEST_AGE}.", name),
-            "Correct it, with all four digits of the year.",
-        )
-
-
-def _not_after(name: str, its_year: pl.Expr, year: int) -> Rule:
-    message = pl.format(f"{{}} is after the valuation year {year}.", name)
-    return Rule(name, its_year > year, message, f"Correct it, or use the register of 31 December {year}.")
-
-
 def _spouse_rules(year: int) -> Iterator[Rule]:
-    yield from _birth_rules("spouse_", "spouse", year)
+    yield from birth_rules("spouse_", "spouse", year)
     for lacking, name in (
         (born("spouse_"), "spouse_birth_date or spouse_birth_year"),
         (pl.col("spouse_sex"), "spouse_sex"),
@@ -134,7 +104,7 @@ def _term_rules(year: int) -> Iterator[Rule]:
         "Correct it; or, if there is no guarantee, empty the cell.",
     )
     selected = pl.col("selection_year")
-    yield _not_after("selection_year", selected, year)
+    yield not_after("selection_year", selected, year)
     message = pl.format("{} is before the claimant was born.", selected)
     remedy = "Give the calendar year, with all four digits."
     yield Rule("selection_year", selected < pl.coalesce(born(), year - pl.col("age")), message, remedy)

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from schemas.annuities.longevity import LongevitySettings
 from schemas.section import AgeRange, Rate, Year
-from schemas.table import Table, age_column, column, sex_column, year_column
+from schemas.table import Table, age_column, basis_column, column, sex_column, year_column
 
 MEASURES = ("qx", "annuity")
 OLDEST_SCORED = 100
@@ -36,7 +36,7 @@ class BacktestSettings(LongevitySettings):
 
 
 class _Comparison(Table):
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     fitted_to: int = year_column("Last year that the refit could see")
     year: int = year_column("Year that is scored")
     measure: str = column("`qx`, or the `annuity` of 1 a year in arrears on the year's rates", "text", isin=MEASURES)
@@ -72,7 +72,7 @@ class BacktestIntervals(_Comparison):
 class BacktestScores(Table):
     """The errors and intervals of each basis, over all refits and ages."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     measure: str = column("`qx` or `annuity`", "text", isin=MEASURES)
     sex: str = sex_column()
     years_ahead: int = column("Years from the refit to the year scored", "years", ge=1)

@@ -3,7 +3,7 @@
 from pydantic import Field, field_validator
 
 from schemas.section import Section
-from schemas.table import Table, age_column, column, sex_column, year_column
+from schemas.table import Table, age_column, basis_column, column, sex_column, year_column
 
 FEWEST_REFITS = 20
 
@@ -29,7 +29,7 @@ class ComparisonSettings(Section):
 class MortalityComparison(Table):
     """The bases side by side. The statistics of fit are sums over the two sexes."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     cells: str = column("What it is fitted to; deviance and BIC compare only on the same cells", "text", nullable=True)
     deviance: float = column("Poisson deviance", "number", ge=0, nullable=True)
     parameters: int = column("Free parameters", "count", ge=1, nullable=True)
@@ -48,7 +48,7 @@ class MortalityComparison(Table):
 class ReservesByBasis(Table):
     """The annuity reserve with each basis in place of that of `[annuities]`."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     reserve: float = column("Reserve of all claims; those with a basis of their own keep it", "currency", ge=0)
     reserve_change: float = column("That reserve less the one that is booked", "currency")
 
@@ -60,7 +60,7 @@ class ReservesByBasis(Table):
 class MortalityResiduals(Table):
     """How far the deaths of each fitted cell lie from the model's. A good fit leaves no pattern."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     sex: str = sex_column()
     year: int = year_column()
     age: int = age_column()
@@ -76,7 +76,7 @@ class MortalityResiduals(Table):
 class MortalityBootstrap(Table):
     """How far the parameters of a basis, and the values that rest on them, move when the deaths are redrawn."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     quantity: str = column("`reserve`, `annuity` (1 a year at 2%), `drift`, or a term such as `a` or `k1`", "text")
     sex: str = column("Sex; empty for the reserve", "text", nullable=True)
     at: int = column("The age, year or birth year, where the quantity has one", "calendar year", nullable=True)

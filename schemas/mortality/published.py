@@ -7,7 +7,7 @@ import polars as pl
 
 from schemas.rate_tables import no_repeats
 from schemas.sources import TableSource
-from schemas.table import SEXES, InputTable, Rule, Table, age_column, column, sex_column, year_column
+from schemas.table import SEXES, InputTable, Rule, Table, age_column, basis_column, column, sex_column, year_column
 
 OLDEST_TABULATED = 150
 LONGEST_SELECTION = 120
@@ -86,7 +86,7 @@ class ImprovementScales(RateTable):
 class SelectMortality(Table):
     """The select rates of each basis, until the lives selected by the valuation have reached the ultimate rates."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     sex: str = sex_column()
     year: int = year_column()
     duration: int = column("The calendar year less the year of selection", "years", ge=1, le=LONGEST_SELECTION)

@@ -1,6 +1,6 @@
 """Mortality: the input and result tables."""
 
-from schemas.table import Table, age_column, column, sex_column, year_column
+from schemas.table import Table, age_column, basis_column, column, sex_column, year_column
 
 
 class Hmd(Table):
@@ -62,7 +62,7 @@ class LifeTables(Table):
 class ProjectedMortality(Table):
     """Death probabilities of each named basis, far enough ahead for every life. Nobody outlives the last age."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     sex: str = sex_column()
     year: int = year_column()
     age: int = age_column()
@@ -79,7 +79,7 @@ class ProjectedMortality(Table):
 class MortalityTrends(Table):
     """What a moving-average basis starts from: its level, and the improvement of each observed year."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     sex: str = sex_column()
     age: int = age_column()
     year: int = year_column("One of the observed years that the trend averages")
@@ -96,7 +96,7 @@ class MortalityTrends(Table):
 class MortalityFits(Table):
     """How well each basis fits the deaths and exposures, and the random walk of its first index k."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     sex: str = sex_column()
     first_year: int = year_column("First year fitted")
     last_year: int = year_column("Last year fitted, which the projection starts from")
@@ -117,7 +117,7 @@ class MortalityFits(Table):
 class MortalityAgeEffects(Table):
     """The Lee-Carter parameters of every age. The projected death rate is jump_off × exp(b × the change of k)."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     sex: str = sex_column()
     age: int = age_column()
     a: float = column("Mean log death rate; empty at the ages outside the fit", "number", nullable=True)
@@ -132,7 +132,7 @@ class MortalityAgeEffects(Table):
 class MortalityIndices(Table):
     """The Lee-Carter index of each year fitted."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     sex: str = sex_column()
     year: int = year_column()
     k: float = column("Level of mortality in the year; the years sum to zero", "number")
@@ -145,7 +145,7 @@ class MortalityIndices(Table):
 class MortalityTerms(Table):
     """The parameters of log m = a(age) + Σ b(age)·k(year) + g(birth year), for the models other than Lee-Carter's."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     sex: str = sex_column()
     term: str = column("`a`, `b1`, `k1`, `b2` and so on, or `g`. Li-Lee's first pair is the group's", "text")
     by: str = column("What the term goes by", "text", isin=("age", "year", "birth year"))
@@ -160,7 +160,7 @@ class MortalityTerms(Table):
 class MortalityDoubts(Table):
     """What is at stake in each warning about a fitted basis: a life annuity of 1 a year in arrears, at 2%."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     doubt: str = column("What the warning is about", "text")
     sex: str = sex_column()
     age: int = age_column()
@@ -176,7 +176,7 @@ class MortalityDoubts(Table):
 class MortalityLifeExpectancies(Table):
     """Years still to be lived on each basis, by those who are exactly this age at the end of the valuation year."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     sex: str = sex_column()
     age: int = age_column()
     period: float = column("If the rates of the next year were to hold for ever", "years", ge=0)

@@ -5,12 +5,10 @@ from typing import Any, Literal
 from pydantic import Field
 
 from schemas.members import STATUSES
-from schemas.plan.settings import Method
 from schemas.plan.valuation import group_column
 from schemas.section import Rate, Section, Year
 from schemas.table import Table, column, year_column
 
-STANDARDS = ("fas87", "ias19_1998", "ssap24")
 RECOGNISED_IN = {
     "opening": "balance_sheet",
     "current_service_cost": "profit_or_loss",
@@ -57,52 +55,21 @@ class AccountSettings(Section):
     """For taking over the accounts from another actuary."""
 
 
-class CorridorSettings(Section):
-    """A standard with a corridor. The opening amounts are read only in the first year that it is applied."""
-
-    expected_return: Rate
-    """Long-run return on the assets. That in force on a valuation date gives the next year's cost."""
-    opening_loss: float = 0.0
-    """Actuarial losses not yet recognised; gains are negative."""
-    opening_past_service: float = 0.0
-    """Past service cost not yet recognised."""
-
-
-class Fas87Settings(CorridorSettings):
-    """Accounts under FAS 87. The opening amounts are read only in the first year that it is applied."""
-
-    opening_transition: float | None = None
-    """Transition amount not yet recognised. By default, all of the deficit or surplus that the other two leave."""
-    asset_value: Literal["market", "smoothed"] = "market"
-    """The market-related value of the assets, on which the return is expected: their fair or their smoothed value."""
-
-
-class Ssap24Settings(Section):
-    """Accounts under SSAP 24, on the funding basis."""
-
-    method: Method = "projected_unit_credit"
-    """The cost method that gives the regular cost."""
-    opening_transition: float | None = None
-    """Deficit not yet recognised in the first year that the standard is applied. By default, all of it."""
-
-
-def _money(description: str, **checks: Any) -> Any:
+def money_column(description: str, **checks: Any) -> Any:
     return column(description, "currency", **checks)
-
-
-def _standard() -> Any:
-    return column("Accounting standard", "text", isin=STANDARDS)
 
 
 class PlanObligations(Table):
     """The obligation on the valuation date, by projected unit credit at the accounts' discount rate."""
 
     year: int = year_column("Valuation year")
-    obligation: float = _money("Defined benefit obligation under today's IAS 19")
-    projected: float = _money("Projected benefit obligation of the older standards, attributed by the plan's formula")
-    accumulated: float = _money("Accumulated benefit obligation: the same without future rises in salary")
-    vested: float = _money("Vested benefit obligation: the part of that which needs no more service")
-    next_service_cost: float = _money("Next year's service cost of today's members, with interest to its end")
+    obligation: float = money_column("Defined benefit obligation under today's IAS 19")
+    projected: float = money_column(
+        "Projected benefit obligation of the older standards, attributed by the plan's formula"
+    )
+    accumulated: float = money_column("Accumulated benefit obligation: the same without future rises in salary")
+    vested: float = money_column("Vested benefit obligation: the part of that which needs no more service")
+    next_service_cost: float = money_column("Next year's service cost of today's members, with interest to its end")
     duration: float = column("Mean time of the payments, weighted by their values", "years", ge=0)
     remaining_service: float = column("Mean expected service left; without active members, life left", "years", ge=0)
     years_to_vesting: float = column("Mean time until the benefits that have not vested do so", "years", ge=0)
@@ -116,25 +83,25 @@ class PlanObligationMovement(Table):
     """What the year added to the obligation, and the interest on its payments at the opening discount rate."""
 
     year: int = year_column("Year of the accounts")
-    opening: float = _money("Obligation on 1 January")
-    current_service_cost: float = _money(
+    opening: float = money_column("Obligation on 1 January")
+    current_service_cost: float = money_column(
         "The year's service with interest, newcomers' too, less members' contributions"
     )
-    past_service_cost: float = _money("Change of the benefit, measured on 31 December")
-    curtailment: float = _money("Members whose service was curtailed, less what they would have been")
-    settlement: float = _money("Price of the settlements, less the obligation settled")
-    interest: float = _money("Interest on the opening obligation, less that on the benefits paid")
-    demographic_assumptions: float = _money("Change of mortality, other decrements or the chance of a spouse")
-    financial_assumptions: float = _money("Change of the discount rate, salary growth or scale, or indexation")
-    experience: float = _money("Members, salaries and payments that differed from those expected")
-    benefits_paid: float = _money("Benefits paid, as a negative amount", le=0)
-    member_contributions: float = _money("Contributions paid by members")
-    settlements_paid: float = _money("Price of the settlements, as a negative amount", le=0)
-    vested_past_service_cost: float = _money("The part of the past service cost that has vested")
+    past_service_cost: float = money_column("Change of the benefit, measured on 31 December")
+    curtailment: float = money_column("Members whose service was curtailed, less what they would have been")
+    settlement: float = money_column("Price of the settlements, less the obligation settled")
+    interest: float = money_column("Interest on the opening obligation, less that on the benefits paid")
+    demographic_assumptions: float = money_column("Change of mortality, other decrements or the chance of a spouse")
+    financial_assumptions: float = money_column("Change of the discount rate, salary growth or scale, or indexation")
+    experience: float = money_column("Members, salaries and payments that differed from those expected")
+    benefits_paid: float = money_column("Benefits paid, as a negative amount", le=0)
+    member_contributions: float = money_column("Contributions paid by members")
+    settlements_paid: float = money_column("Price of the settlements, as a negative amount", le=0)
+    vested_past_service_cost: float = money_column("The part of the past service cost that has vested")
     discount_rate: float = column("Discount rate on 1 January", "fraction")
-    contributions: float = _money("Contributions paid by the employer")
-    interest_on_contributions: float = _money("Interest on all contributions to 31 December")
-    interest_on_benefits: float = _money("Interest on the benefits paid to 31 December")
+    contributions: float = money_column("Contributions paid by the employer")
+    interest_on_contributions: float = money_column("Interest on all contributions to 31 December")
+    interest_on_benefits: float = money_column("Interest on the benefits paid to 31 December")
 
     class Config:
         name = "plan_obligation_movement"
@@ -154,10 +121,12 @@ class Ias19Reconciliation(Table):
 
     item: str = column("Balance or movement", "text", isin=tuple(RECOGNISED_IN))
     recognised_in: str = column("Where in the financial statements the item is shown", "text")
-    obligation: float = _money("Defined benefit obligation")
-    assets: float = _money("Fair value of the plan's assets")
-    ceiling_effect: float = _money("Surplus that the asset ceiling keeps off the balance sheet")
-    net_liability: float = _money("Obligation less assets, plus the ceiling's effect; an asset or income is negative")
+    obligation: float = money_column("Defined benefit obligation")
+    assets: float = money_column("Fair value of the plan's assets")
+    ceiling_effect: float = money_column("Surplus that the asset ceiling keeps off the balance sheet")
+    net_liability: float = money_column(
+        "Obligation less assets, plus the ceiling's effect; an asset or income is negative"
+    )
 
     class Config:
         name = "ias19_reconciliation"
@@ -173,7 +142,7 @@ class Ias19Comparatives(Ias19Reconciliation):
 
 
 def _next_service_cost() -> Any:
-    return _money("Next year's service cost with interest to its end, before members' contributions")
+    return money_column("Next year's service cost with interest to its end, before members' contributions")
 
 
 class Ias19Members(Table):
@@ -182,7 +151,7 @@ class Ias19Members(Table):
     member_id: str = column("The company's identifier of the member", "text")
     group: str = group_column()
     status: str = column("Status on the valuation date", "text", isin=STATUSES)
-    obligation: float = _money("Defined benefit obligation")
+    obligation: float = money_column("Defined benefit obligation")
     next_service_cost: float = _next_service_cost()
 
     class Config:
@@ -196,7 +165,7 @@ class Ias19Breakdown(Table):
     by: str = column("What the members are divided by", "text", isin=("status", "group"))
     name: str = column("The status or group", "text")
     count: float = column("Members", "count", gt=0)
-    obligation: float = _money("Defined benefit obligation")
+    obligation: float = money_column("Defined benefit obligation")
     next_service_cost: float = _next_service_cost()
 
     class Config:
@@ -208,8 +177,8 @@ class Ias19Maturity(Table):
     """When the benefits for past service are expected to be paid."""
 
     from_year: int = column("First year of the period, which runs until the next; 1 is the coming year", "years", ge=1)
-    expected_payment: float = _money("Payments in the period", ge=0)
-    present_value: float = _money("Their value; the periods add up to the obligation", ge=0)
+    expected_payment: float = money_column("Payments in the period", ge=0)
+    present_value: float = money_column("Their value; the periods add up to the obligation", ge=0)
 
     class Config:
         name = "ias19_maturity"
@@ -232,7 +201,7 @@ class Ias19NextYear(Table):
     """Next year's expected cost and payments, with the funding method's contribution paid on 1 January."""
 
     item: str = column("The item; the service cost is net of members' contributions", "text", isin=NEXT_YEAR)
-    amount: float = _money("Expected amount")
+    amount: float = money_column("Expected amount")
 
     class Config:
         name = "ias19_next_year"
@@ -244,52 +213,10 @@ class Ias19Sensitivities(Table):
 
     assumption: str = column("The assumption that is moved", "text")
     shift: float = column("Added to the rate or, for mortality, the share added to each probability", "fraction")
-    obligation: float = _money("Defined benefit obligation after the shift")
-    change: float = _money("Its rise")
+    obligation: float = money_column("Defined benefit obligation after the shift")
+    change: float = money_column("Its rise")
     relative_change: float = column("Its rise as a share of the obligation", "fraction")
 
     class Config:
         name = "ias19_sensitivities"
         unique = ("assumption", "shift")
-
-
-class PlanHistoricalAccounts(Table):
-    """The balance and the year's cost under each older standard. The cost is empty in the first year of each."""
-
-    standard: str = _standard()
-    obligation: float = _money("Obligation; under SSAP 24, the chosen method's liability")
-    assets: float = _money("The plan's assets at fair value; under SSAP 24, as funding values them")
-    market_related_value: float = _money("Under FAS 87, the assets that a return is expected on", nullable=True)
-    unrecognised_loss: float = _money("Actuarial losses not yet charged; under SSAP 24, all later variations")
-    unrecognised_past_service: float = _money("Past service cost not yet charged")
-    unrecognised_transition: float = _money("Transition amount not yet charged")
-    accrued_cost: float = _money("Provision in the balance sheet; a prepayment is negative")
-    minimum_liability: float = _money("Under FAS 87, the accumulated obligation less assets, or 0", nullable=True)
-    service_cost: float = _money("Service cost; under SSAP 24, the regular cost", nullable=True)
-    interest: float = _money("Interest on the obligation; under SSAP 24, on the deficit and cost", nullable=True)
-    expected_return: float = _money("Return that was expected on the assets, which lowers the cost", nullable=True)
-    loss_charge: float = _money("Losses or variations charged", nullable=True)
-    past_service_charge: float = _money("Past service cost charged", nullable=True)
-    transition_charge: float = _money("Transition amount charged", nullable=True)
-    settlement_charge: float = _money("Cost of the year's curtailments and settlements", nullable=True)
-    pension_cost: float = _money("The year's pension cost", nullable=True)
-    remaining_service: float = column("Term over which next year's charge spreads losses", "years", ge=0)
-    next_expected_return: float = column("Rate of return that next year's cost expects", "fraction", nullable=True)
-
-    class Config:
-        name = "plan_historical_accounts"
-        unique = ("standard",)
-
-
-class PlanDeferrals(Table):
-    """The costs that the older standards charge in equal parts over later years."""
-
-    standard: str = _standard()
-    kind: str = column("What the cost arose from", "text", isin=("transition", "past_service", "variation"))
-    year: int = year_column("Year in which it arose")
-    balance: float = _money("What is not yet charged; a credit is negative")
-    years_left: float = column("Years over which that is charged", "years", ge=0)
-
-    class Config:
-        name = "plan_deferrals"
-        unique = ("standard", "kind", "year")

@@ -5,7 +5,18 @@ from typing import Any
 
 import polars as pl
 
-from schemas.table import STATES, ObservedTable, Rule, Table, age_column, column, no_gaps, sex_column, year_column
+from schemas.table import (
+    STATES,
+    ObservedTable,
+    Rule,
+    Table,
+    age_column,
+    basis_column,
+    column,
+    no_gaps,
+    sex_column,
+    year_column,
+)
 from schemas.transitions.adjustments import LIVING_STATES
 from schemas.validation import shown
 
@@ -90,7 +101,7 @@ class TransitionIntensities(Table):
 class ExpectedDeaths(Table):
     """The deaths of the pooled years of experience, beside those that each mortality basis expects."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     year: int = year_column()
     sex: str = sex_column()
     age: int = age_column()
@@ -106,7 +117,7 @@ class ExpectedDeaths(Table):
 class ActualToExpected(Table):
     """Actual against expected deaths, over all ages and the pooled years of experience."""
 
-    basis: str = column("Name of the basis", "text")
+    basis: str = basis_column()
     sex: str = sex_column()
     state: str = column("State that the people were in", "text", isin=LIVING_STATES)
     actual: float = column("Deaths observed", "count", ge=0)

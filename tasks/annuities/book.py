@@ -7,12 +7,14 @@ import polars as pl
 
 from actuarial.annuities.claims import Expenses, Terms
 from actuarial.annuities.portfolio import Portfolio
+from actuarial.arrays import THREADS
 from actuarial.interest import Curve
 from actuarial.survival import OLDEST_AGE, UNCOVERED_REMEDY
 from engine.run import Run
 from engine.step import rows
 from schemas.annuities.settings import AnnuitySettings
-from schemas.annuities.tables import Annuities, born
+from schemas.annuities.tables import Annuities
+from schemas.births import born
 from schemas.mortality.published import SelectMortality
 from schemas.mortality.settings import Bases
 from schemas.mortality.tables import ProjectedMortality
@@ -24,8 +26,6 @@ from tasks.annuities.bases import Tables, bases_of, basis_names
 from tasks.annuities.curves import curve_of
 from tasks.annuities.register import HAS_SPOUSE, claims_of, described
 from tasks.mortality.naming import basis_named, select_of
-
-THREADS = min(pl.thread_pool_size(), 4)
 
 
 class Book(TypedDict):

@@ -9,7 +9,8 @@ from actuarial.annuities.valuation import Valuation, total_reserve
 from actuarial.survival import OLDEST_AGE
 from engine.step import Caution
 from engine.wording import some
-from schemas.annuities.tables import Annuities, born
+from schemas.annuities.tables import Annuities
+from schemas.births import born
 from tasks.annuities.book import Assumptions, Book
 
 BEYOND_THE_CURVE = 0.001  # shares of the reserve that are worth a warning

@@ -9,7 +9,7 @@ import polars as pl
 from actuarial.arrays import Ints, total
 from engine.step import Caution, Outcome
 from engine.wording import some
-from schemas.annuities.tables import born
+from schemas.births import born
 from schemas.problems import InputError, Problem
 from schemas.table import Rule
 from schemas.validation import broken_rules

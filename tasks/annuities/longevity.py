@@ -10,7 +10,7 @@ import polars as pl
 from actuarial.annuities.longevity import Simulation, simulate
 from actuarial.annuities.portfolio import Portfolio
 from actuarial.annuities.sampling import is_sampled
-from actuarial.arrays import SEXES, from_grid, sex_index
+from actuarial.arrays import SEXES, THREADS, from_grid, sex_index
 from actuarial.mortality.futures import Scenarios
 from actuarial.survival import Mortality
 from engine.run import Run
@@ -20,7 +20,7 @@ from schemas.annuities.risks import AnnuityRisks
 from schemas.annuities.settings import AnnuitySettings
 from schemas.problems import InputError, Problem
 from schemas.table import Table
-from tasks.annuities.book import THREADS, Book, book_arguments, portfolio_of, unused_bases
+from tasks.annuities.book import Book, book_arguments, portfolio_of, unused_bases
 from tasks.annuities.stresses import SAMPLED, Stress, risk_rows
 from tasks.catalogue import model
 from tasks.mortality import basis_named

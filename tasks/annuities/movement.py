@@ -10,14 +10,15 @@ from typing import Any, Unpack
 import numpy as np
 import polars as pl
 
-from actuarial.annuities.claims import AGES, MONTHS
+from actuarial.annuities.claims import AGES
 from actuarial.annuities.movement import Deaths, FirstYear, after_deaths, chance_of_dying, indexed_once
 from actuarial.annuities.portfolio import Portfolio
 from actuarial.annuities.valuation import annuity_factors
 from actuarial.arrays import SEXES, Floats, Ints, from_grid
+from actuarial.dates import MONTHS
 from engine.step import Caution, Outcome
 from schemas.annuities.movement import ITEMS, TOTAL, AnnuityDeaths, AnnuityMovement
-from schemas.annuities.tables import born
+from schemas.births import born
 from tasks.annuities.bases import bases_of
 from tasks.annuities.book import Assumptions, Book, unused_bases
 from tasks.annuities.leavers import Listed, doubts, leavers, places_among, taken_over

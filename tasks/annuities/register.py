@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from actuarial.annuities.claims import MONTHS, Claims, OwnTerms
+from actuarial.annuities.claims import Claims, OwnTerms
 from actuarial.arrays import SEXES, Ints, sex_index
-from schemas.annuities.tables import Annuities, born
+from actuarial.dates import MID_YEAR, MONTHS
+from schemas.annuities.tables import Annuities
+from schemas.births import born
 
-MID_YEAR = 0.5
 HAS_SPOUSE = (pl.col("spouse_share") > 0).fill_null(False)
 
 

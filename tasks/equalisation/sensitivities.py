@@ -22,7 +22,8 @@ from tasks.equalisation.cautions import unsteered_aim
 from tasks.equalisation.limits import coverage_of
 from tasks.equalisation.parameters import SECTION
 from tasks.equalisation.projection import Projection, Size, starting_model
-from tasks.equalisation.simulation import scale_from, scale_of, start_of
+from tasks.equalisation.simulated_limits import scale_of
+from tasks.equalisation.simulation import scale_from, start_of
 
 KEY = f"{SECTION}.sensitivities"
 

@@ -1,4 +1,4 @@
-"""The simulation model: the fan of the reserve, and the limits, distribution and need that follow from it."""
+"""The simulation model: its steps, and the fan of the reserve."""
 
 from collections.abc import Iterator
 from typing import TypedDict
@@ -8,7 +8,7 @@ import polars as pl
 
 from actuarial.arrays import Floats, from_grid
 from actuarial.equalisation import sampling
-from actuarial.equalisation.limits import Coverage, risk_limits
+from actuarial.equalisation.limits import Coverage
 from actuarial.equalisation.reserve_paths import one_year_fall
 from engine.run import Run
 from engine.step import Caution, Figure, Outcome, Step, rows
@@ -16,7 +16,6 @@ from schemas.equalisation.insurers import Insurers
 from schemas.equalisation.limits import EqualisationLimits
 from schemas.equalisation.parameters import EqualisationParameters
 from schemas.equalisation.simulation import (
-    DISTRIBUTION_PROBABILITIES,
     FAN_PROBABILITIES,
     EqualisationDistribution,
     EqualisationFall,
@@ -30,9 +29,10 @@ from schemas.problems import InputError, Problem
 from tasks.catalogue import model
 from tasks.equalisation import finite_horizon
 from tasks.equalisation.cautions import cautions, unsteered_aim
-from tasks.equalisation.limits import coverage_of, limit_figures, limits_table
+from tasks.equalisation.limits import coverage_of
 from tasks.equalisation.parameters import SECTION, parameter_step
 from tasks.equalisation.projection import Projection, Size, starting_model
+from tasks.equalisation.simulated_limits import company_limits, distribution, lower_limit_of, system_limits
 
 
 class Start(TypedDict):
@@ -106,10 +106,6 @@ def scale_from(run: Run) -> Scale:
     return Scale(company_scale=run.assumed(SimulationSettings).company_scale, horizon=horizon)
 
 
-def scale_of(company_scale: float | str, horizon: pl.DataFrame | None) -> float:
-    return float(company_scale) if horizon is None else finite_horizon.implied_scale(horizon)
-
-
 def worst_fall(parameters: pl.DataFrame, insurers: pl.DataFrame, size: Size, ruin_probability: float) -> Outcome:
     """Finds the worst one-year fall of the reserve over payroll, without steering."""
     start = starting_model(parameters, insurers)
@@ -117,11 +113,6 @@ def worst_fall(parameters: pl.DataFrame, insurers: pl.DataFrame, size: Size, rui
     table = pl.DataFrame([(ruin_probability, *fall)], schema=EqualisationFall.types(), orient="row")
     text = 'The simulated lower limit is negative: the reserve rises even in a bad year. Set lower_limit = "zero".'
     return Outcome({EqualisationFall: table}, warnings=[Caution(text, fall.value * start.payroll)] * (fall.value < 0))
-
-
-def _lower(fall: pl.DataFrame | None) -> tuple[float, float]:
-    """The system's lower limit, and its error."""
-    return (0.0, 0.0) if fall is None else (fall["fall"].item(), fall["standard_error"].item())
 
 
 def simulated_reserve(
@@ -134,7 +125,7 @@ def simulated_reserve(
     coverage: Coverage | None = None,
 ) -> Outcome:
     """Simulates payroll, claims, premiums and the reserve of all companies together."""
-    start, (lower, _) = starting_model(parameters, insurers), _lower(fall)
+    start, (lower, _) = starting_model(parameters, insurers), lower_limit_of(fall)
     projection = Projection(start, size)
     ratios = projection.steered(steering, steering_zone, lower, coverage)
     calendar, paths = start.year + np.arange(size.years + 1), projection.paths
@@ -175,53 +166,3 @@ def _fan_and_spread(ratios: Floats, years: list[int]) -> tuple[pl.DataFrame, pl.
         deviation_error=error,
     )
     return fan, spread
-
-
-def system_limits(spread: pl.DataFrame, lower_limit: str, fall: pl.DataFrame | None, coverage: Coverage) -> Outcome:
-    """Sets the limits and the zone of all companies together from the spread of the last simulated year."""
-    (lower, lower_error), (deviation, error) = _lower(fall), spread["deviation", "deviation_error"].row(-1)
-    values = {**risk_limits(lower, deviation, coverage)._asdict(), "deviation": deviation}
-    # Each bound is the lower limit plus a multiple of σ, so the same formula bounds its error.
-    errors = {**risk_limits(lower_error, error, coverage)._asdict(), "deviation": error}
-    row = {"model": "simulation", "level": "system", **values, **{f"{name}_error": e for name, e in errors.items()}}
-    note = f"The lower limit is {'zero' if lower_limit == 'zero' else 'the worst fall of the reserve in one year'}."
-    return Outcome({EqualisationLimits: limits_table([row])}, notes=[note])
-
-
-def company_limits(system: pl.DataFrame, company_scale: float | str, horizon: pl.DataFrame | None) -> Outcome:
-    """Scales the simulated limits from all companies together to a single one."""
-    scale = scale_of(company_scale, horizon)
-    table = system.with_columns(pl.col(pl.Float64) * scale, level=pl.lit("company"))
-    return Outcome({EqualisationLimits: table}, limit_figures(table), notes=[f"The company scale is {scale:.4g}."])
-
-
-def distribution(
-    fan: pl.DataFrame,
-    ruin_probability: float,
-    need: list[float],
-    company_scale: float | str,
-    horizon: pl.DataFrame | None,
-) -> Outcome:
-    """Shifts the last year's distribution to be zero at the ruin probability, and reads the need from it."""
-    shown = sorted({*DISTRIBUTION_PROBABILITIES, ruin_probability, *need})
-    last = fan.filter(pl.col("year") == pl.max("year"), pl.col("probability").is_in(shown))
-    p, quantile, error = (last[name].to_numpy() for name in ("probability", "reserve_ratio", "standard_error"))
-    zero, scale = shown.index(ruin_probability), scale_of(company_scale, horizon)
-    system, system_error = quantile - quantile[zero], sampling.error_of_distance(p, error, p[zero], error[zero])
-    table = from_grid(
-        {"probability": p},
-        system=system,
-        company=scale * system,
-        system_error=system_error,
-        company_error=scale * system_error,
-    )
-    figures = [
-        Figure(
-            f"equalisation_need_{end}",
-            table["company"][shown.index(probability)],
-            "share of payroll",
-            f"Reserve that a company needs, {end} end: the {100 * probability:g}% point",
-        )
-        for end, probability in zip(("lower", "upper"), need, strict=True)
-    ]
-    return Outcome({EqualisationDistribution: table}, figures)

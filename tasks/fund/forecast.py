@@ -11,9 +11,9 @@ from actuarial.survival import Mortality
 from engine.step import Figure, Outcome
 from schemas.fund.settings import Override
 from schemas.fund.tables import FundForecast, FundForecastErrors
-from schemas.members import Members, Need
+from schemas.members import ACTIVE, Members, Need
 from schemas.table import Table
-from tasks.fund.pensions import ACTIVE, COHORT
+from tasks.fund.pensions import COHORT
 from tasks.fund.rates import rates_by_cohort
 from tasks.fund.values import distinct, later_unit_pensions
 

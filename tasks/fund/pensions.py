@@ -7,12 +7,11 @@ from actuarial.fund.forecast import funded_pension
 from engine.step import Outcome
 from engine.wording import some
 from schemas.fund.tables import FundPensions
-from schemas.members import Members, Need
+from schemas.members import ACTIVE, Members, Need
 from schemas.problems import InputError
 from schemas.table import Rule
 from schemas.validation import broken_rules
 
-ACTIVE = pl.col("status") == "active"
 WAITING = pl.col("status").is_in(["active", "deferred"])  # everyone else draws a pension already
 COHORT = pl.col("born").ceil().cast(pl.Int64)  # the year of birth
 

@@ -7,20 +7,17 @@ import numpy as np
 import polars as pl
 
 from actuarial.arrays import SEXES, Ints
-from actuarial.dates import decimal_year, exact_age
+from actuarial.dates import MID_YEAR, decimal_year, exact_age
 from actuarial.plan.basis import Basis, Terms
 from actuarial.plan.census import Census
 from actuarial.plan.valuation import Valuation
-from schemas.members import STATUSES, Members, Need
+from schemas.members import ACTIVE, STATUSES, Members, Need
 from schemas.plan.benefits import DEFAULT_GROUP
 from schemas.problems import InputError
 from schemas.table import Rule
 from schemas.validation import broken_rules
 from tasks.plan.coverage import require_mortality
 from tasks.plan.terms import read_basis
-
-ACTIVE = pl.col("status") == "active"
-MID_YEAR = 0.5
 
 
 class Tables(TypedDict):

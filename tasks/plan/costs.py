@@ -18,9 +18,10 @@ from actuarial.plan.funding import (
     rolled_forward,
 )
 from actuarial.plan.gains import LiabilityChanges, asset_gain
+from actuarial.plan.measures import ALL_SERVICE, Flows
 from actuarial.plan.methods import FROZEN, LEVEL_PREMIUMS, METHODS, Cost
 from actuarial.plan.present_values import PresentValues
-from actuarial.plan.valuation import ALL_SERVICE, Flows, Valuation
+from actuarial.plan.valuation import Valuation
 from engine.step import Figure, Outcome
 from schemas.plan.funding import PlanGains, PlanLiabilities, PlanMemberCosts
 from schemas.plan.settings import MethodWithMemory

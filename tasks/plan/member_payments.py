@@ -9,8 +9,9 @@ import polars as pl
 from actuarial.plan.basis import Cover, Demography, Lives
 from actuarial.plan.columns import ratio
 from actuarial.plan.lives import People
+from actuarial.plan.measures import SO_FAR
 from actuarial.plan.obligations import under_ias19
-from actuarial.plan.valuation import SO_FAR, CashFlows, Valuation, mean_times
+from actuarial.plan.valuation import CashFlows, Valuation, mean_times
 from engine.catalogue import Breakdown
 from schemas.plan.accounts import Ias19Members
 from schemas.plan.valuation import PlanMemberValues

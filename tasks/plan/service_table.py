@@ -7,8 +7,8 @@ import polars as pl
 
 from actuarial.arrays import SEXES, Floats, from_grid, sum_by, to_grid
 from actuarial.plan.basis import Demography, Lives, Rates
-from actuarial.plan.lives import AGES, Life
-from actuarial.survival import Mortality
+from actuarial.plan.lives import Life
+from actuarial.survival import AGES, Mortality
 from engine.run import Run
 from engine.step import Outcome, Step, rows
 from engine.wording import spans

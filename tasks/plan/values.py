@@ -6,8 +6,9 @@ from typing import Unpack
 import numpy as np
 import polars as pl
 
+from actuarial.plan.measures import A_YEAR_ON, ALL_SERVICE, COMING_SERVICE, SO_FAR, Flows, Measure, Value
 from actuarial.plan.obligations import duration
-from actuarial.plan.valuation import A_YEAR_ON, ALL_SERVICE, COMING_SERVICE, SO_FAR, Flows, Measure, Valuation, Value
+from actuarial.plan.valuation import Valuation
 from engine.step import Figure, Outcome
 from schemas.plan.valuation import PlanCashFlows, PlanMemberValues, PlanSingleRates
 from tasks.plan.basis import ToValue, single_rates, valued_as_assumed

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from actuarial.arrays import Flags
-from actuarial.pooling.cohort import AGES, Benefits, Probabilities
+from actuarial.pooling.cohort import Benefits, Probabilities
+from actuarial.survival import AGES
 from actuarial.transitions.intensities import ROUNDING
 from schemas.problems import InputError, Problem
 from tasks.pooling.lives import MOVES, Lives

@@ -9,9 +9,10 @@ import polars as pl
 from actuarial.arrays import Floats, Ints
 from actuarial.pooling import pool
 from actuarial.pooling.capital_values import DisabilityValues, old_age_values
-from actuarial.pooling.cohort import ACTIVE, AGES, LIVING, Benefits, Cohort, Probabilities
+from actuarial.pooling.cohort import ACTIVE, LIVING, Benefits, Cohort, Probabilities
 from actuarial.pooling.pool import Loadings, Money, Terms
 from actuarial.pooling.scheme import Scheme
+from actuarial.survival import AGES
 from engine.step import Outcome
 from schemas.pooling.tables import (
     PoolingCapitalValues,

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from actuarial.arrays import SEXES, Flags, Floats, Ints, from_grid, sex_index
-from actuarial.pooling.cohort import AGES
+from actuarial.survival import AGES
 from engine.wording import spans
 
 

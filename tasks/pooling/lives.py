@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from actuarial.arrays import SEXES, Flags, Floats
-from actuarial.pooling.cohort import AGES, Benefits, Probabilities
-from actuarial.survival import Mortality, multiplied
+from actuarial.pooling.cohort import Benefits, Probabilities
+from actuarial.survival import AGES, Mortality, multiplied
 from schemas.problems import InputError, Problem
 from schemas.section import Sex
 from schemas.transitions.tables import TransitionIntensities

@@ -5,7 +5,7 @@ import polars as pl
 
 from actuarial.arrays import Floats, sum_by, to_grid, total
 from actuarial.pooling import tariff
-from actuarial.pooling.cohort import AGES
+from actuarial.survival import AGES
 from engine.step import Figure, Outcome
 from schemas.members import Members
 from schemas.pooling.tables import PoolingTariff, PoolingTariffRates

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.stats import norm
+from trend_paths import trend_scenarios
 
 from actuarial.annuities.claims import Claims, Terms
 from actuarial.annuities.longevity import scenario_values, simulate
@@ -13,7 +14,6 @@ from actuarial.annuities.valuation import value
 from actuarial.interest import Curve
 from actuarial.mortality import lee_carter
 from actuarial.mortality.futures import Scenarios, ShockedTrend, WalkingIndex
-from actuarial.mortality.trend_shocks import trend_scenarios
 from actuarial.survival import Mortality, multiplied
 
 START, YEAR = 2022, 2024

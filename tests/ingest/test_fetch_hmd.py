@@ -4,21 +4,13 @@ from datetime import date
 
 import pytest
 from hmd_stand_in import EMAIL, LOGIN, LOGIN_PAGE, PASSWORD, release, serving
-from scratch import CLAIMS
+from scratch import CLAIMS, ON_A_TREND
 
 from tasks.ingest.hmd_site import Account
 from vastuu import VastuuError
 
 DEATHS, EXPOSURES = "Deaths_1x1.txt", "Exposures_1x1.txt"
-SETTINGS = """
-hmd = "inputs/hmd"
-[mortality.reference]
-model = "moving-average"
-first_year = 1990
-[annuities]
-mortality = "reference"
-discount_rate = 0.03
-"""
+SETTINGS = 'hmd = "inputs/hmd"' + ON_A_TREND
 
 
 @pytest.fixture(autouse=True)

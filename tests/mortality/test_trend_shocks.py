@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from trend_paths import trend_scenarios
 
 from actuarial.mortality.moving_average import future_improvements, project
-from actuarial.mortality.trend_shocks import trend_scenarios
 
 
 def test_scenarios_follow_the_recursion_of_each_age():

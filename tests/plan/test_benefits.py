@@ -11,12 +11,14 @@ from actuarial.plan.amortisation import Policy
 from actuarial.plan.basis import Options
 from actuarial.plan.funding import cost_of_everyone, dealings, position_of, rolled_forward
 from actuarial.plan.gains import LiabilityChanges
+from actuarial.plan.measures import ALL_SERVICE, SO_FAR, ObligationsOn
 from actuarial.plan.methods import METHODS
 from actuarial.plan.movement import Events, movement
-from actuarial.plan.obligations import shifted_bases, under_ias19
+from actuarial.plan.obligations import under_ias19
 from actuarial.plan.present_values import PresentValues
 from actuarial.plan.projection import Funding, project
-from actuarial.plan.valuation import ALL_SERVICE, SO_FAR, ObligationsOn, Valuation
+from actuarial.plan.sensitivities import shifted_bases
+from actuarial.plan.valuation import Valuation
 from schemas.plan.funding import LAYERS
 
 BETWEEN_MONTHS = 2e-5  # what linear interpolation between whole months of age may cost

@@ -10,8 +10,9 @@ from plans import YEAR, Person, Plan, finances, register
 from actuarial.payments import Schedule
 from actuarial.plan.basis import Basis, Demography, Economy, Lives, Rates, Rises, Terms
 from actuarial.plan.census import Census, Status
-from actuarial.plan.lives import AGES, Life
+from actuarial.plan.lives import Life
 from actuarial.plan.valuation import Valuation
+from actuarial.survival import AGES
 
 SHORT = 'methods = ["projected_unit_credit"]\n'
 PLAN = Plan(formula="accrual_rate", amount=0.015)

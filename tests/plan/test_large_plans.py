@@ -10,10 +10,11 @@ from full_plans import Member, any_scheme, valuation
 from actuarial.plan import batches
 from actuarial.plan.ageing import AGEING
 from actuarial.plan.basis import Options
+from actuarial.plan.measures import ALL_SERVICE, SO_FAR, ObligationsOn
 from actuarial.plan.methods import METHODS, Fund
-from actuarial.plan.obligations import shifted_bases, under_ias19
+from actuarial.plan.obligations import under_ias19
 from actuarial.plan.present_values import PresentValues
-from actuarial.plan.valuation import ALL_SERVICE, SO_FAR, ObligationsOn
+from actuarial.plan.sensitivities import shifted_bases
 
 ROUNDING = 1e-8  # times are rounded to 1e-10 of a year, and some of these members have only three days left to serve
 

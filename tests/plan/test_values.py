@@ -12,10 +12,11 @@ from plans import Person, Plan, members, plans, workers
 from actuarial.plan.amortisation import Policy, amortised, with_payments
 from actuarial.plan.basis import Options
 from actuarial.plan.funding import Dealings, cost_of_everyone, dealings, expected_unfunded, position_of
+from actuarial.plan.measures import ALL_SERVICE
 from actuarial.plan.methods import METHODS, Fund
 from actuarial.plan.present_values import PresentValues
 from actuarial.plan.projection import Funding, project
-from actuarial.plan.valuation import ALL_SERVICE, Valuation
+from actuarial.plan.valuation import Valuation
 from schemas.plan.funding import LAYERS
 from schemas.plan.settings import METHODS as OFFERED
 

@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 import pytest
 
-from actuarial.pooling.cohort import AGES, Benefits
+from actuarial.pooling.cohort import Benefits
 from actuarial.pooling.pool import Terms
-from actuarial.survival import Mortality
+from actuarial.survival import AGES, Mortality
 from schemas.problems import InputError
 from tasks.pooling.coefficients import pooled_contribution, pooled_immediate
 from tasks.pooling.lives import Lives, Scope

@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 
 from actuarial.pooling import pool
 from actuarial.pooling.capital_values import old_age_values
-from actuarial.pooling.cohort import AGES, Probabilities
+from actuarial.pooling.cohort import Probabilities
 from actuarial.pooling.scheme import Scheme
+from actuarial.survival import AGES
 
 HEADS = ["active", "disabled", "early_retired", "unemployed", "dead"]
 OLD_AGE = {"benefits": ["old_age"]}

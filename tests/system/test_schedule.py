@@ -11,23 +11,14 @@ import httpx
 import pytest
 from hmd_stand_in import EMAIL, PASSWORD, serving
 from processes import eventually, free_port, machine_in
-from scratch import CLAIMS
+from scratch import CLAIMS, ON_A_TREND
 
 from flows.duty import Duty, year_just_ended
 
 pytestmark = pytest.mark.system
 CHECKOUT = Path(__file__).parents[2]
 SECRET, ZONE = "010180-123X", "Europe/Helsinki"
-SETTINGS = """
-annuities = "claims-{year}.csv"
-hmd = "hmd"
-[mortality.reference]
-model = "moving-average"
-first_year = 1990
-[annuities]
-mortality = "reference"
-discount_rate = 0.03
-"""
+SETTINGS = 'annuities = "claims-{year}.csv"\nhmd = "hmd"' + ON_A_TREND
 
 
 @pytest.fixture

@@ -18,23 +18,22 @@ from actuarial.plan.deferral import (
 from engine.run import Run
 from engine.step import Figure, Outcome, Step, rows
 from schemas.assets.settings import AssetSettings
-from schemas.plan.accounts import (
+from schemas.plan.accounts import PlanObligations, PlanProjectedMovement
+from schemas.plan.funding import PlanLiabilities, PlanYearEnd
+from schemas.plan.older_standards import (
+    STANDARDS,
     CorridorSettings,
     Fas87Settings,
     PlanDeferrals,
     PlanHistoricalAccounts,
-    PlanObligations,
-    PlanProjectedMovement,
     Ssap24Settings,
 )
-from schemas.plan.funding import PlanLiabilities, PlanYearEnd
 from schemas.problems import InputError, Problem
 from tasks.catalogue import model
 from tasks.plan.accounts.movement import read_movement
 from tasks.plan.asset_value import asset_values_for, value_of_assets
 from tasks.plan.last_year import carried, follows_on, is_valued
 
-TITLES = {"fas87": "FAS 87", "ias19_1998": "IAS 19 (1998)", "ssap24": "SSAP 24"}
 GIVES = (PlanHistoricalAccounts, PlanDeferrals)
 
 
@@ -218,7 +217,7 @@ def _outcome(standard: str, now: dict[str, Any], books: Books) -> Outcome:
         "unrecognised_loss": books.loss,
         **{f"unrecognised_{kind}": unrecognised(books.deferrals, kind) for kind in ("past_service", "transition")},
     }
-    accrued, title = now["obligation"] - now["assets"] - sum(deferred.values()), TITLES[standard]
+    accrued, title = now["obligation"] - now["assets"] - sum(deferred.values()), STANDARDS[standard]
     row = {**now, "standard": standard, **deferred, "accrued_cost": accrued}
     figures = [Figure(f"{standard}_accrued_cost", accrued, "currency", f"Pension provision under {title}")]
     if books.cost:

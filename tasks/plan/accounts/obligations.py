@@ -7,16 +7,17 @@ import numpy as np
 import polars as pl
 
 from actuarial.arrays import Floats
+from actuarial.plan.measures import SO_FAR, ObligationsOn
 from actuarial.plan.obligations import (
     FOR_OLDER_STANDARDS,
     FOR_THE_NOTE,
     duration,
     older_measures,
-    shifted_bases,
     single_rate,
     under_ias19,
 )
-from actuarial.plan.valuation import SO_FAR, CashFlows, ObligationsOn
+from actuarial.plan.sensitivities import shifted_bases
+from actuarial.plan.valuation import CashFlows
 from engine.step import Figure, Outcome
 from schemas.members import STATUSES
 from schemas.plan.accounts import Ias19Breakdown, Ias19Maturity, Ias19Members, Ias19Sensitivities, PlanObligations

@@ -15,7 +15,7 @@ from engine.workspace import Workspace
 from schemas.problems import InputError, Problem
 from schemas.settings import Assumed
 from schemas.table import KeyFigures, Table
-from schemas.validation import broken_rules, cell_rules, key_rules
+from schemas.validation import broken_rules, cell_rules, is_plainly_sound, key_rules
 from warehouse.manifest import Link, StepRecord
 
 
@@ -134,6 +134,7 @@ def _conformed(table: type[Table], frame: pl.DataFrame) -> pl.DataFrame:
 
 def _validate(step: Step, table: type[Table], frame: pl.DataFrame, is_key_checked: bool) -> None:
     remedy = f'Check the inputs and settings of the step "{step.name}"; if they are right, report a fault in Vastuu.'
-    rules = cell_rules(table, frame) + ([] if is_key_checked else key_rules(table, frame))
+    rules = [] if is_plainly_sound(table, frame) else cell_rules(table, frame)
+    rules += [] if is_key_checked else key_rules(table, frame)
     if problems := broken_rules(frame, rules, f"The result {table.table_name()}"):
         raise InputError(replace(problem, remedy=remedy) for problem in problems)

@@ -72,6 +72,11 @@ class Table(pa.DataFrameModel):
 
     @classmethod
     def types(cls) -> dict[str, pl.DataType]:
+        return dict(cls._types())
+
+    @classmethod
+    @cache
+    def _types(cls) -> dict[str, pl.DataType]:
         types = {name: declared.dtype.type for name, declared in cls.pandera().columns.items()}
         return dict(sorted(pl.Schema(types).items(), key=lambda item: item[0] == "source_line"))
 

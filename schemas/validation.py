@@ -1,5 +1,6 @@
 """Holds a frame to its schema, and puts each failure in words."""
 
+import operator
 from collections.abc import Iterable, Iterator
 from copy import deepcopy
 from dataclasses import replace
@@ -20,6 +21,7 @@ _BOUNDS = {
     "less_than_or_equal_to": ("is above", "at most"),
     "less_than": ("is not below", "less than"),
 }
+_HOLDS = dict(zip(_BOUNDS, (operator.ge, operator.gt, operator.le, operator.lt), strict=True))
 
 
 def shown(name: str) -> pl.Expr:
@@ -85,6 +87,32 @@ def cell_rules(table: type[Table], frame: pl.DataFrame) -> list[Rule]:
             told_already = not_finite.get(rule.column, pl.lit(False)).fill_null(False)
             rules.append(Rule(rule.column, rule.broken & ~told_already, rule.message, rule.remedy))
     return rules
+
+
+def is_plainly_sound(table: type[Table], frame: pl.DataFrame) -> bool:
+    """Clears a sound table by its columns' extremes, which is much quicker than `cell_rules`."""
+    declared, types = table.pandera().columns, table.types()
+    return (
+        all(name in frame.columns for name, column in declared.items() if column.required)
+        and all(types.get(name) == dtype for name, dtype in frame.schema.items())
+        and all(_is_within(declared[values.name], values) for values in frame)
+    )
+
+
+def _is_within(column: pa.Column, values: pl.Series) -> bool:
+    if (values.null_count() and not column.nullable) or (values.dtype.is_float() and not values.is_finite().all()):
+        return False
+    if not column.checks or values.null_count() == len(values):
+        return True
+    for check in column.checks:
+        (limit,) = check.statistics.values()
+        if check.name == "isin":
+            holds = values.is_in(list(limit)).all()
+        else:
+            holds = _HOLDS[check.name](values.max() if check.name.startswith("less") else values.min(), limit)
+        if not holds:
+            return False
+    return True
 
 
 def key_rules(table: type[Table], frame: pl.DataFrame) -> list[Rule]:

@@ -43,9 +43,10 @@ def project(tmp_path):
 
 
 @pytest.fixture(scope="module", autouse=True)
-def no_database():
+def no_database_and_no_waiting_for_the_disk():
     """No command reads the notebooks' copy of the record, and building it takes half of a small run."""
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "fsync", lambda _: None)
         patch.setattr(database, "refresh", lambda *_: None)
         yield
 

@@ -66,7 +66,7 @@ DERIVED = {
 
 
 @pytest.fixture(scope="module")
-def no_database():
+def no_database_and_no_waiting_for_the_disk():
     """Here the database is built, since the figures are held against it."""
 
 

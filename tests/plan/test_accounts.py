@@ -176,3 +176,12 @@ def test_accounts_that_begin_later_say_why_there_is_no_cost(project):
     warnings = run(project, Plan(), Plan().a_year_on(STAFF), YEAR + 1, (0.0, 0.0, 0.0)).warnings
     assert list(note(project, "obligation")) == ["closing"]
     assert any("because 2024 was run without [plan.accounts]" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize(
+    ("years_ago", "told"), [(2, "No note will open from"), (1, "closing balances only"), (0, None)]
+)
+def test_a_reported_obligation_that_no_note_will_open_from_is_named(project, years_ago, told):
+    opening = f"opening = {{ year = {YEAR - years_ago}, obligation = 1e6 }}"
+    warnings = run(project, Plan(), STAFF, YEAR, (0.0, None, None), opening).warnings
+    assert [told in each for each in warnings if "[plan.accounts]" in each] == [True] * bool(told)

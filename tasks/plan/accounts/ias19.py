@@ -63,7 +63,7 @@ def steps(settings: AccountSettings, run: Run) -> Iterator[Step]:
         ceiling=accounts.asset_ceiling,
         movement=rows(tables.PlanObligationMovement) if later else None,
         last_note=carried(run, Ias19Reconciliation) if later else None,
-        reported=accounts.opening if takes_over else None,
+        reported=accounts.opening if takes_over or (settings.opening and not later) else None,
         overdue=(follows_on(run) or takes_over) and not later,
     )
     yield Step(
@@ -104,7 +104,14 @@ def ias19_note(
             f"The IAS 19 note has closing balances only, because {year - 1} was run without [plan.accounts], or not "
             f"at all. Run {year - 1} with it, and then {year}, to have the year's cost."
         )
-        return Outcome({Ias19Reconciliation: _table({"closing": closing})}, figures, warnings=[warning] * overdue)
+        warnings = [warning] * overdue
+        if reported and reported.year < year - 1:
+            warnings.append(
+                f"No note will open from the obligation that was reported for {reported.year}, since the accounts "
+                f"begin in {year}. Run each year from {reported.year} with [plan.accounts], or correct "
+                "plan.accounts.opening.year."
+            )
+        return Outcome({Ias19Reconciliation: _table({"closing": closing})}, figures, warnings=warnings)
 
     opening, notes = Line(*last_note.filter(item="closing").select(Line._fields).row(0)), []
     if reported:

@@ -5,6 +5,7 @@ import pytest
 from scratch import Scratch
 
 from actuarial.mortality import gompertz
+from engine.step import Step
 from warehouse.agreement import largest_difference
 
 
@@ -28,6 +29,20 @@ def test_rounding_is_tolerated_and_a_changed_formula_is_not(project, vastuu, mon
     answer = vastuu("reproduce", "2012.1", "--project", project.folder)
     assert answer.status == status
     assert told in answer.err
+
+
+def test_a_table_is_found_in_the_step_that_a_later_release_has_moved_it_to(project, monkeypatch):
+    named = Step.__init__
+    with monkeypatch.context() as earlier:
+        earlier.setattr(
+            Step,
+            "__init__",
+            lambda step, name, /, *given, **more: named(step, "old" if name == "annuities" else name, *given, **more),
+        )
+        project.with_annuities().run(2012)
+    outcomes = project.api.reproduce("2012.1").filter(step="old")
+    assert dict(outcomes["table", "outcome"].rows())["annuity_reserves"] == "identical"
+    assert not project.run(2012).new
 
 
 def test_a_later_release_may_add_columns_and_figures_but_not_claims():

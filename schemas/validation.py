@@ -1,10 +1,11 @@
 """Holds a frame to its schema, and puts each failure in words."""
 
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import pandera.polars as pa
 import polars as pl
@@ -21,7 +22,9 @@ _BOUNDS = {
     "less_than_or_equal_to": ("is above", "at most"),
     "less_than": ("is not below", "less than"),
 }
-_HOLDS = dict(zip(_BOUNDS, (operator.ge, operator.gt, operator.le, operator.lt), strict=True))
+_HOLDS: dict[str, Callable[[Any, Any], Any]] = dict(
+    zip(_BOUNDS, (operator.ge, operator.gt, operator.le, operator.lt), strict=True)
+)
 
 
 def shown(name: str) -> pl.Expr:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import closing
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +14,7 @@ from actuarial.plan.basis import Basis
 from actuarial.plan.cells import Cells
 from actuarial.plan.census import Census, Status
 from actuarial.plan.columns import renumbered
+from actuarial.plan.keeping import Kept
 from actuarial.plan.proxies import proxies_of
 
 LARGEST_LOAD = 100_000  # of a batch, in members
@@ -37,7 +39,10 @@ class Batch:
     def members(self) -> Iterator["Members"]:
         """A few at a time, in their order."""
         few = AT_ONCE // self.exact.t.shape[1]
-        return (Members(self, slice(first, first + few)) for first in range(0, len(self.rows), few))
+        for first in range(0, len(self.rows), few):
+            members = Members(self, slice(first, first + few))
+            with closing(members.kept):
+                yield members
 
     def to_cells(self, by_proxy: Floats) -> Floats:
         return by_proxy if self._weights is None else np.asarray(self._weights @ by_proxy)
@@ -56,14 +61,12 @@ class Members:
     def __init__(self, batch: Batch, some: slice) -> None:
         self.batch, self.some, cell = batch, some, batch.cell[some]
         self.cells, self.cell = slice(cell[0], cell[-1] + 1), cell - cell[0]
-        self.steps, self._columns = batch.exact.steps[self.cells].max(), dict[str, Floats]()
+        self.steps, self.kept = batch.exact.steps[self.cells].max(), Kept()
         self.since = None if batch.since is None else self._column(batch.since)
 
     def __getitem__(self, name: str) -> Floats:
         """Their part of a column of the census."""
-        if name not in self._columns:
-            self._columns[name] = self._column(getattr(self.batch.census, name))
-        return self._columns[name]
+        return self.kept(name, lambda: self._column(getattr(self.batch.census, name)))
 
     def _column(self, values: Floats) -> Floats:
         return values[self.batch.rows[self.some]][:, None]
@@ -77,11 +80,12 @@ class Members:
         """The end of each step."""
         return self.of(self.batch.exact.t)
 
-    def summed(self, by_member: Floats) -> Floats:
-        """For each of their `cells`."""
-        if by_member.size < AT_ONCE // 10:
-            return np.add.reduceat(by_member, self._first_of_each_cell, axis=0)
-        return np.asarray(self._summing @ by_member)  # which is five times as quick for many
+    def summed(self, amount: Floats, shape: Floats | None) -> Floats:
+        """Σ amount × shape, for each of their `cells`."""
+        if shape is None or shape.size < AT_ONCE // 10:
+            return np.add.reduceat(amount if shape is None else amount * shape, self._first_of_each_cell, axis=0)
+        self._summing.data = amount[:, 0]  # a sparse product is five times as quick for many
+        return np.asarray(self._summing @ shape)
 
     @cached_property
     def _first_of_each_cell(self) -> Ints:

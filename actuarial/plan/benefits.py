@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from actuarial.arrays import Floats
+from actuarial.plan.attribution import Base
 from actuarial.plan.basis import Cover
 from actuarial.plan.cells import Cells
 from actuarial.plan.census import Status
 from actuarial.plan.decrements import Decrements, decrements
-from actuarial.plan.earnings import Base
 from actuarial.plan.pensions import Payments, Pensions
 
 

@@ -3,18 +3,19 @@
 from collections import defaultdict
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from actuarial.arrays import Floats
 from actuarial.plan.annuities import YEARS, While
+from actuarial.plan.attribution import Attribution, Base, base_of_units, growing_alike, growth
 from actuarial.plan.basis import Basis, Discount
 from actuarial.plan.batches import Batch, Members
 from actuarial.plan.benefits import Benefit, benefits, chances
 from actuarial.plan.census import Status
 from actuarial.plan.columns import before, ratio
-from actuarial.plan.earnings import Attribution, Base, Earnings, base_of_units, earning_assumptions, growth
+from actuarial.plan.earnings import Earnings, Units, earning_assumptions
 from actuarial.plan.pensions import Pensions
 
 
@@ -29,7 +30,8 @@ class Careers:
     def prepare(self, valued: Collection[Attribution], summed: Collection[tuple["Careers", Attribution]]) -> None:
         """Goes through the members once, for their `values` and for what some bases' totals and payments need."""
         batch, found = self.batch, self._from_members
-        grown = {each: self._grown(each) for each in valued if each not in found}
+        grown_as = cache(self._grown)
+        grown = {each: grown_as(growing_alike(each)) for each in valued if each not in found}
         needs = {
             key: (careers, base, each)
             for careers, each in summed
@@ -41,13 +43,12 @@ class Careers:
         found |= {each: np.zeros(len(batch.rows)) for each in grown}
         sums: dict[Hashable, Floats] = {}
         for members in batch.members():
-            made: dict[Hashable, Earnings] = {}
             for attribution, by_base in grown.items():
                 for base, worth in by_base.items():
-                    units = self._earnings(members, made).units(base, attribution)
+                    units = self._earnings(members).units(base, attribution)
                     found[attribution][members.some] += worth.of(units, members)
             for key, (careers, base, attribution) in needs.items():
-                by_cell = members.summed(careers._earnings(members, made).units(base, attribution))
+                by_cell = members.summed(*careers._earnings(members).units(base, attribution))
                 if key not in sums:
                     sums[key] = np.zeros_like(batch.exact.t if by_cell.shape[1] > 1 else batch.exact.t[:, :1])
                 sums[key][members.cells, : members.steps] += by_cell
@@ -101,7 +102,7 @@ class Careers:
         for members in batch.members():
             assert members.since is not None
             ends = np.maximum(members.of(batch.exact.step_ends), -members.since)
-            salaries.append(worth.of(ends - before(ends), members))
+            salaries.append(worth.of(Units.of(ends - before(ends)), members))
         return np.concatenate(salaries)
 
     def staying(self) -> Floats:
@@ -165,24 +166,27 @@ class Careers:
         assumed = None if is_past else earning_assumptions(self.cells, self.economy)
         return base_of_units(base, attribution), attribution, assumed
 
-    def _earnings(self, members: Members, made: dict[Hashable, Earnings]) -> Earnings:
-        if (key := earning_assumptions(self.cells, self.economy)) not in made:
-            made[key] = Earnings(members, self.economy)
-        return made[key]
+    def _earnings(self, members: Members) -> Earnings:
+        key = ("earnings", earning_assumptions(self.cells, self.economy))
+        return members.kept(key, lambda: Earnings(members, self.economy))
 
 
-@dataclass
+@dataclass(eq=False)
 class _Worth:
     """What a unit at each step is worth today."""
 
     batch: Batch
     by_proxy: Floats
 
-    def of(self, units: Floats, members: Members) -> Floats:
-        """By member. One column of units stands for those of every step."""
-        if units.shape[1] == 1:
-            return np.asarray(units * members.of(self._of_all_steps))[:, 0]
-        return np.asarray(np.einsum("ms,ms->m", units, members.of(self._by_cell)))
+    def of(self, units: Units, members: Members) -> Floats:
+        """By member."""
+        amount, shape = units
+        if shape is None:
+            return np.asarray(amount * members.of(self._of_all_steps))[:, 0]
+        _, of_one = members.kept(  # with the shape, so that no other can take its id
+            (self, id(shape)), lambda: (shape, np.einsum("ms,ms->m", shape, members.of(self._by_cell)))
+        )
+        return np.asarray(amount[:, 0] * of_one)
 
     @cached_property
     def _by_cell(self) -> Floats:

@@ -4,10 +4,7 @@ A cell stands for members who are alike in all but service and money. Probabilit
 [cell, step].
 """
 
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -16,11 +13,10 @@ from actuarial.plan.annuities import Annuities, While
 from actuarial.plan.basis import Basis, Discount, Economy, Lives
 from actuarial.plan.census import Census, Status, rounded
 from actuarial.plan.commutation import Commutation
+from actuarial.plan.keeping import Kept
 from actuarial.plan.lives import Life, People
 from actuarial.plan.starts import Starts
 from actuarial.survival import AGES
-
-T = TypeVar("T")
 
 
 class Cells:
@@ -30,7 +26,8 @@ class Cells:
         self.census, self.first_year = census, first_year
         self.group, self.status = census.groups[census.group[0]], Status(census.status[0])
         self.terms, self.rates = basis.terms[self.group], basis.demography.rates[self.group]
-        self.people, self._kept = People(census.year, census.sex, census.age), dict[Hashable, Any]()
+        self.people = People(census.year, census.sex, census.age)
+        self.kept = Kept()  # what rests on only a part of the basis serves all the bases that share that part
         self.years_to_normal_age = rounded(census.normal_age(basis) - census.age)[:, None]
 
         self.has_own_spouse = not np.isnan(census.spouse_age[0])
@@ -41,23 +38,6 @@ class Cells:
         self._lay_out_steps(basis.last_age(self.group))
         self.first_end = float(self.t[:, 1].min())  # of any cell's step 1
         self._lives = basis.demography.lives
-
-    def kept(self, key: Hashable, make: Callable[[], T]) -> T:
-        """What rests on only a part of the basis, `key`, is worked once for all the bases that share that part."""
-        if key not in self._kept:
-            self._kept[key] = make()
-        return cast(T, self._kept[key])
-
-    @contextmanager
-    def in_passing(self) -> Iterator[None]:
-        """What is worked meanwhile is not kept afterwards, so that its memory serves again while still in the cache."""
-        kept = self._kept.copy()
-        yield
-        self._kept = kept
-
-    def close(self) -> None:
-        """What is kept refers back to the cells, and would hold their memory until the garbage collector came."""
-        self._kept.clear()
 
     def salaries(self, economy: Economy, first_year: int) -> Floats:
         """Those of each year from the first to the last of service, over that of the coming year."""

@@ -1,41 +1,41 @@
 """What each member has earned by each step's end, and the part of it that is attributed to service up to some time.
 
-An amount is units[member, step] × growth[cell, step]. The units of a pension are E before its rises from today.
+What falls due is units[member, step] × growth[cell, step]. The units of a pension are E before its rises from today.
 """
 
 import math
 from collections.abc import Hashable
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from actuarial.arrays import Flags, Floats
+from actuarial.arrays import Floats
+from actuarial.plan.attribution import Attribution, Base, base_of_units
 from actuarial.plan.basis import Credit, Economy
 from actuarial.plan.batches import Members
 from actuarial.plan.career_average import CareerAverage
 from actuarial.plan.cells import Cells
 from actuarial.plan.census import Status, rounded
 from actuarial.plan.columns import accumulated, ratio
-
-# E; the same for retirement, which `unit_credit` may attribute otherwise; E if vested; what service to r would add to
-# E, on the last year's salary; that salary; and that salary for each year of service.
-Base = Literal["pension", "retirement_pension", "vested_pension", "service_to_come", "salary", "salary_years"]
+from actuarial.plan.keeping import Kept
 
 
-class Attribution(NamedTuple):
-    """The part of the benefits that is counted. By default, all."""
+class Units(NamedTuple):
+    """Each member's `amount`, as a column, times a `shape` by [member, step] if they are not the same at every step.
 
-    served: float = math.inf  # years of service from today, or from where a batch starts each member's
-    credit: Credit = "even"
-    on_current_salary: bool = False  # without the rises after the year that follows that service
-    until: float = math.inf  # only what falls due within so many years
+    Attributions mostly differ in the amount alone, and then share the work on the shape.
+    """
 
+    amount: Floats
+    shape: Floats | None = None
 
-def base_of_units(base: Base, attribution: Attribution) -> Base:
-    """The pension on retiring is earned as any other, unless `unit_credit` shares it out by salary."""
-    by_salary = attribution.credit != "even" and attribution.served < math.inf
-    return "pension" if base == "retirement_pension" and not by_salary else base
+    @classmethod
+    def of(cls, units: Floats) -> "Units":
+        return cls(units) if units.shape[1] == 1 else cls(np.ones((len(units), 1)), units)
+
+    def times(self, shape: Floats) -> "Units":
+        return Units(self.amount, shape if self.shape is None else self.shape * shape)
 
 
 def earning_assumptions(cells: Cells, economy: Economy) -> Hashable:
@@ -48,7 +48,7 @@ class Earnings:
 
     def __init__(self, members: Members, economy: Economy) -> None:
         self.members, self.cells, self.economy = members, members.batch.proxies, economy
-        self.terms, self._kept = self.cells.terms, dict[object, Floats]()
+        self.terms, self._kept = self.cells.terms, Kept()
         self._count = members["count"]
         if self.cells.status != Status.ACTIVE:
             self._today = self._count * members["pension"]
@@ -69,13 +69,10 @@ class Earnings:
             so_far = self._yearly * (self._accrual_to(0) - self._career.up_to(members, -self._service))
         self._today = np.where(self._is_given, given, so_far)
 
-    def units(self, base: Base, attribution: Attribution) -> Floats:
-        """As [member, step], or as one column where they are the same at every step."""
+    def units(self, base: Base, attribution: Attribution) -> Units:
         base = base_of_units(base, attribution)
         served, credit = attribution.served, attribution.credit if base == "retirement_pension" else "even"
-        if (key := (base, served, credit)) not in self._kept:
-            self._kept[key] = self._units(base, served, credit)
-        return self._kept[key]
+        return self._kept((base, served, credit), lambda: self._units(base, served, credit))
 
     def accrued_a_year_on(self) -> Floats:
         """One member's `accrued_pension`, after another year as expected; NaN where the formula gives it."""
@@ -87,7 +84,7 @@ class Earnings:
         rise = self.economy.rise(self.members["age"][:, 0]) if self.terms.on_salary else 1.0
         return np.asarray(np.where(self._is_given, (self._today + accrual) / self._count, np.nan)[:, 0] * rise)
 
-    def _units(self, base: Base, years: float, credit: Credit) -> Floats:
+    def _units(self, base: Base, years: float, credit: Credit) -> Units:
         since, whole = self.members.since, years == math.inf
         served = years if since is None or whole else years - since
         match base:
@@ -96,21 +93,21 @@ class Earnings:
             case "retirement_pension":
                 units = self._earned_in_all * self._share_by_salary(served, credit)
             case "vested_pension":
-                return self.units("pension", Attribution(years)) * self._has_vested
+                return self.units("pension", Attribution(years)).times(self._has_vested)
             case "service_to_come" if not whole:
-                return self.units("pension", Attribution(years)) * self._to_come_per_earned
+                return self.units("pension", Attribution(years)).times(self._to_come_per_earned)
             case "service_to_come":
                 units = self._to_come
-            case "salary" if not whole:
-                units = ratio(
-                    self.units("salary_years", Attribution(years)), self._service + self.members.t, self._salary
-                )
-            case "salary":
+            case "salary" if whole:
                 units = self._salary
+            case "salary" if since is None and self.cells.first_end > 0:
+                return self.units("salary_years", Attribution(years)).times(self._per_year_of_service)
+            case "salary":  # those who go with no service at all have earned it whole
+                units = self._salary * ratio(self._until(served) + self._service, self._service + self.members.t, 1)
             case "salary_years":
                 units = self._until(served) + self._service
                 units *= self._salary
-        return units if since is None else units * (self.members.t > rounded(-since))
+        return Units.of(units if since is None else units * (self.members.t > rounded(-since)))
 
     def _attributed(self, served: Floats | float, whole: bool) -> Floats:
         if self.cells.status != Status.ACTIVE:
@@ -144,11 +141,8 @@ class Earnings:
 
     def _share_by_salary(self, served: Floats | float, credit: Credit) -> Floats:
         """The salaries of the service so far, over those of all the service that earns a benefit."""
-        members, economy = (
-            self.members,
-            self.economy._replace(salary_growth=self.economy.salary_growth * (credit == "salary")),
-        )
-        first_year = math.floor(-self._service.max())
+        members, first_year = self.members, math.floor(-self._service.max())
+        economy = self.economy if credit == "salary" else self.economy._replace(salary_growth=0.0)
         salaries = self.cells.kept(
             ("each year's", credit, first_year),
             lambda: members.batch.to_cells(self.cells.salaries(economy, first_year)),
@@ -174,36 +168,24 @@ class Earnings:
     def _earned_in_all(self) -> Floats:
         return self._earned(math.inf)
 
-    @cached_property
+    @property
     def _to_come(self) -> Floats:
-        years = np.minimum(self._to_normal_age, self._last_accrual) - self.members.t
-        return np.multiply(np.maximum(years, 0, out=years), self._yearly, out=years)
+        def on_any_economy() -> Floats:
+            years = np.minimum(self._to_normal_age, self._last_accrual) - self.members.t
+            return np.multiply(np.maximum(years, 0, out=years), self._yearly, out=years)
+
+        return self.members.kept("to come", on_any_economy)
+
+    @cached_property
+    def _per_year_of_service(self) -> Floats:
+        return ratio(1.0, self._service + self.members.t)
 
     @cached_property
     def _to_come_per_earned(self) -> Floats:
         return ratio(self._to_come, self._earned_in_all)
 
     @cached_property
-    def _has_vested(self) -> Flags:
+    def _has_vested(self) -> Floats:
         """Where all retire at one age, leavers count their service to the end of the year, the last one too."""
-        needed = rounded((self.terms.vesting_years or 0) - self._service)
-        return np.asarray(
-            self.members.t >= needed if self.cells.retires_by_rates else self.members.t > np.ceil(needed) - 1
-        )
-
-
-def growth(cells: Cells, economy: Economy, base: Base, attribution: Attribution) -> Floats | float:
-    """By [cell, step], what a unit of today has grown to."""
-    terms, is_pension = cells.terms, base.endswith("pension")
-    if cells.status != Status.ACTIVE or (not terms.on_salary and not terms.career_average and is_pension):
-        return 1.0
-    if is_pension and terms.career_average:
-        force = np.log1p(economy.rises[cells.group].revaluation)
-        return cells.kept(("revalued", force), lambda: np.asarray(np.exp(force * cells.t)))
-    if base == "service_to_come" and not terms.on_salary:
-        return 1.0
-    last = attribution.served + 1 if attribution.on_current_salary else math.inf
-    return cells.kept(
-        ("salary", economy.salary_growth, economy.salary_scale, economy.past_growth, last),
-        lambda: economy.last_salary(cells.census.age[:, None], np.minimum(cells.t, last)),
-    )
+        t, needed = self.members.t, rounded((self.terms.vesting_years or 0) - self._service)
+        return np.asarray(t >= needed if self.cells.retires_by_rates else t > np.ceil(needed) - 1, dtype=np.float64)

@@ -7,10 +7,10 @@ import numpy as np
 
 from actuarial.arrays import Floats
 from actuarial.plan.annuities import YEARS
+from actuarial.plan.attribution import Attribution
 from actuarial.plan.basis import Basis
 from actuarial.plan.batches import Batch
 from actuarial.plan.careers import Careers
-from actuarial.plan.earnings import Attribution
 
 Measure = Callable[[Careers], Floats]
 ALL_SERVICE, SO_FAR, A_YEAR_ON, THIS_YEAR = Attribution(), Attribution(0), Attribution(1), Attribution(until=1)
@@ -57,7 +57,7 @@ class ObligationsOn:
     def __call__(self, careers: Careers) -> Floats:
         totals = []
         for basis in self.bases:
-            with careers.cells.in_passing():
+            with careers.cells.kept.in_passing():
                 totals.append(Careers(careers.batch, basis).total(SO_FAR))
         return np.array(totals)
 

@@ -7,9 +7,9 @@ import numpy as np
 from actuarial.arrays import SEXES, Flags, Floats
 from actuarial.continuous_annuity import continuous_annuity
 from actuarial.interest import present_value
+from actuarial.plan.attribution import Attribution
 from actuarial.plan.basis import Basis, Economy, Rises
 from actuarial.plan.census import Census, Status
-from actuarial.plan.earnings import Attribution
 from actuarial.plan.lives import Life
 from actuarial.plan.measures import A_YEAR_ON, ALL_SERVICE, SO_FAR, Flows, Salaries, Value
 from actuarial.plan.valuation import CashFlows, Valuation

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from actuarial.arrays import Floats
+from actuarial.plan.attribution import Attribution
 from actuarial.plan.basis import Options
 from actuarial.plan.careers import Careers
 from actuarial.plan.columns import ratio
-from actuarial.plan.earnings import Attribution
 from actuarial.plan.measures import ALL_SERVICE, COMING_SERVICE, THIS_YEAR, Measure, Salaries, Value
 from actuarial.plan.valuation import Valuation
 

@@ -34,8 +34,8 @@ def proxies_of(cells: Cells, discount: Discount) -> Proxies | None:
     if len(census.age) <= IN_A_MONTH or not _is_smooth_within_months(cells, discount):
         return None
     month, part = np.divmod(census.age * MONTHS, 1)
-    apart = (np.minimum(part, 1 - part) < _ON_THE_MONTH) | (cells.t[:, -1] <= 0)
     # Those who retire at once may be in a table's last year, where survival is far from any polynomial.
+    apart = (np.minimum(part, 1 - part) < _ON_THE_MONTH) | (cells.t[:, -1] <= 0)
     is_first = np.diff(2 * month + census.sex, prepend=-1) != 0
     is_first[1:] |= apart[1:] | apart[:-1]
     alike = is_first.cumsum() - 1

@@ -10,11 +10,11 @@ import numpy as np
 
 from actuarial.arrays import THREADS, Flags, Floats, Ints
 from actuarial.plan.annuities import YEARS
+from actuarial.plan.attribution import Attribution
 from actuarial.plan.basis import Basis
 from actuarial.plan.batches import LARGEST_LOAD, Batch, in_batches
 from actuarial.plan.census import Census
 from actuarial.plan.columns import ratio
-from actuarial.plan.earnings import Attribution
 from actuarial.plan.measures import (
     A_YEAR_ON,
     ALL_SERVICE,
@@ -141,7 +141,7 @@ class Valuation:
 
         def of_one(members: tuple[Ints, Ints]) -> list[Floats]:
             batch = Batch(self.census, self.basis, *members, self.since)
-            with closing(batch.proxies):
+            with closing(batch.proxies.kept):
                 return measured(batch, self.basis, wanted)
 
         if len(self.working) < LARGEST_LOAD:

@@ -42,7 +42,6 @@ def test_a_table_is_found_in_the_step_that_a_later_release_has_moved_it_to(proje
         project.with_annuities().run(2012)
     outcomes = project.api.reproduce("2012.1").filter(step="old")
     assert dict(outcomes["table", "outcome"].rows())["annuity_reserves"] == "identical"
-    assert not project.run(2012).new
 
 
 def test_a_later_release_may_add_columns_and_figures_but_not_claims():

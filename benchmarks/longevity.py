@@ -80,7 +80,8 @@ def main() -> None:
     print(f"{SCENARIOS:,} scenarios: {ours:.2f} s on {THREADS} threads, and the plain loop {plain:.1f} s")
     print(f"on one thread: {alone:.2f} s, or {plain / alone:.1f} times faster than the plain loop")
     targets.at_least("times faster than the plain loop", plain / ours, 10)
-    found = results["ours"].by_age.mean, results["ours"].by_age.stressed, results["ours"].whole.stressed
+    by_age = results["ours"].by_age  # whose last age is one above the oldest claimant's
+    found = by_age.mean[:-1], by_age.stressed[:-1], results["ours"].whole.stressed
     difference = max(np.abs(one / other - 1).max() for one, other in zip(found, results["plain"], strict=True))
     targets.at_most("largest relative difference from it", difference, 1e-10)
     targets.finish()

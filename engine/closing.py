@@ -12,12 +12,12 @@ import polars as pl
 from engine.catalogue import Catalogue
 from engine.commentary import with_commentary
 from engine.execution import Execution
-from engine.fingerprints import run_fingerprint, running_code
+from engine.fingerprints import run_fingerprint
 from engine.locating import located
 from engine.opening import doubts_of_opening, plan_from_opening
 from engine.planning import Plan, make_plan
 from engine.project_file import parse_project_file, read_project_file
-from engine.release import source_archive
+from engine.release import running_code, source_archive
 from engine.rerun import additions, repeated_version
 from engine.run import Run
 from engine.step import ReceivedFile

@@ -1,26 +1,14 @@
 """Hashes that say when two steps, or two whole runs, must give the same result."""
 
 import json
-import platform
-from functools import cache
-from importlib.metadata import version
 from typing import Any
 
 from engine.planning import Plan
-from engine.release import VERSION, source_hash
+from engine.release import running_code
 from engine.step import Carried, Files, Part, Step
 from schemas.settings import Assumed, History
-from warehouse.manifest import Code, Link
+from warehouse.manifest import Link
 from warehouse.sealing import sha256
-
-_CALCULATING_LIBRARIES = ("numpy", "scipy", "polars", "pandera", "pydantic", "fastexcel")
-
-
-@cache
-def running_code() -> Code:
-    """The source and libraries that can change a figure."""
-    libraries = {"python": platform.python_version(), **{name: version(name) for name in _CALCULATING_LIBRARIES}}
-    return Code(version=VERSION, sha256=source_hash(), libraries=libraries)
 
 
 def run_fingerprint(plan: Plan) -> str:

@@ -8,15 +8,18 @@ import re
 import zipfile
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import PackageNotFoundError, distribution
+from importlib.metadata import PackageNotFoundError, distribution, version
 from pathlib import Path
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from warehouse.manifest import Code
+
 VERSION = "0.2.0"
 PACKAGES = ("vastuu", "flows", "reporting", "tasks", "engine", "warehouse", "schemas", "actuarial")
 _CALCULATING_PACKAGES = ("tasks", "engine", "schemas", "actuarial")
+_CALCULATING_LIBRARIES = ("numpy", "scipy", "polars", "pandera", "pydantic", "fastexcel")
 PINS = "requirements.txt"
 _SOURCE = re.compile(r"[^.].*\.(py|html|css|js|svg|toml|md|txt|csv|json|typed)")
 _PROJECT = """\
@@ -99,3 +102,10 @@ def _metadata(name: str) -> str:
         found = distribution(name)
         return found.read_text("METADATA") or found.read_text("PKG-INFO") or ""
     return ""
+
+
+@cache
+def running_code() -> Code:
+    """The source and libraries that can change a figure."""
+    libraries = {"python": platform.python_version(), **{name: version(name) for name in _CALCULATING_LIBRARIES}}
+    return Code(version=VERSION, sha256=source_hash(), libraries=libraries)

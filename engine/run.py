@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import polars as pl
 
+from engine.release import running_code
 from engine.step import Carried, CarriedSettings, Setting
 from schemas.problems import InputError
 from schemas.settings import Assumed, History, Settings
@@ -74,6 +75,10 @@ class Run:
             if earlier.name == step:
                 return cast(dict[str, Any], CarriedSettings({each.key: each.value for each in earlier.assumptions}))
         return None
+
+    def opens_from_this_code(self) -> bool:
+        """Whether last year's version was made by this very program, so that its figures would come out the same."""
+        return self.previous is not None and self.previous.code == running_code()
 
     def _key_of(self, kind: object) -> str:
         (key,) = (key for key, its_kind in self.settings.types.items() if its_kind == kind)

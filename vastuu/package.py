@@ -8,8 +8,7 @@ from pathlib import Path, PurePosixPath
 from jinja2 import StrictUndefined, Template
 
 from engine.audit.reproduce import require_inputs
-from engine.fingerprints import running_code
-from engine.release import PINS, source_archive
+from engine.release import PINS, running_code, source_archive
 from reporting import rendered_reports
 from reporting.published import Published
 from schemas.problems import PROJECT_FILE, VastuuError

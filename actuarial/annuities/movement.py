@@ -26,10 +26,12 @@ class FirstYear(NamedTuple):
     growth: float  # 1/D(1)
 
     @classmethod
-    def of(cls, portfolio: Portfolio) -> "FirstYear":
+    def of(cls, portfolio: Portfolio, reserves: Floats | None = None) -> "FirstYear":
+        """`reserves` are the portfolio's, if they are known already."""
         paid, discounted = (factors.reserves for factors in first_year_factors(portfolio))
         growth = float(1 / portfolio.curve.factors(1))
-        return cls(annuity_factors(replace(portfolio)).reserves, paid, discounted * growth, growth)
+        opening = annuity_factors(replace(portfolio)).reserves if reserves is None else reserves
+        return cls(opening, paid, discounted * growth, growth)
 
     @property
     def interest(self) -> Floats:

@@ -17,7 +17,7 @@ from engine.audit.changes import CODE, PREVIOUS, YEAR, Change, changes_between
 from engine.audit.replay import Ingredients
 from engine.catalogue import Catalogue
 from engine.execution import Execution
-from engine.fingerprints import running_code
+from engine.release import running_code
 from engine.workspace import Workspace
 from schemas.assumptions import is_under, known_by
 from schemas.problems import InputError, Problem

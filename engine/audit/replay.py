@@ -7,9 +7,9 @@ from typing import Any, Self
 
 from engine.catalogue import Catalogue, Input, Receipt
 from engine.columns_read import columns_of
-from engine.fingerprints import running_code
 from engine.planning import Plan, make_plan
 from engine.project_file import parse_project_file
+from engine.release import running_code
 from engine.run import Run
 from engine.step import Carried, Files, Part, ReceivedFile, Step
 from schemas.assumptions import Assumption

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from engine.fingerprints import running_code
+from engine.release import running_code
 from schemas.problems import InputError, RecordError, VastuuError
 from warehouse.manifest import Manifest
 

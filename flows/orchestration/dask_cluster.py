@@ -13,7 +13,7 @@ import distributed
 from prefect.settings import get_current_settings
 from prefect_dask.task_runners import DaskTaskRunner
 
-from engine.fingerprints import running_code
+from engine.release import running_code
 from flows.orchestration.environment import LOOPBACK
 from flows.orchestration.redaction import revealing
 from flows.orchestration.server import is_own_server

@@ -27,6 +27,7 @@ from tasks.annuities.register import described, years_until
 
 NO_LINE = "(none)"
 RESTATED = 1e-9  # a share of the opening reserve that is more than rounding
+ALWAYS_VALUED_AGAIN = 100_000  # claims; a larger opening book only is if other code made its reserves
 _NOT_TERMS = ("claim_id", "age", "amount", "amount_after_step", "line", "source_line")
 
 
@@ -42,7 +43,8 @@ def annuity_movement(reserves: pl.DataFrame, terminations: pl.DataFrame | None, 
     listed = None if terminations is None else Listed(terminations, opening, closing, year)
     analysis = _Analysis(opening, closing, listed, year)
     then, now = Assumptions.of(last), Assumptions.of(given)
-    deaths = analysis.expected_year(then.portfolio(opening, year - 1))
+    again = opening.height <= ALWAYS_VALUED_AGAIN or not given["by_this_code"]
+    deaths = analysis.expected_year(then.portfolio(opening, year - 1), again)
     held = _a_year_on(then, now)
     analysis.changed_assumptions(analysis.changed_claims(held), held, now)
 
@@ -106,9 +108,10 @@ class _Analysis:
     def _rows(self, *conditions: pl.Expr) -> Ints:
         return self.left.filter(conditions)["row"].to_numpy().astype(np.int64)
 
-    def expected_year(self, portfolio: Portfolio) -> pl.DataFrame:
+    def expected_year(self, portfolio: Portfolio, again: bool) -> pl.DataFrame:
         """Books what the opening version expected, and gives the deaths against its expectation."""
-        ledger, stored, expected = self.ledger, self.opening["reserve"].to_numpy(), FirstYear.of(portfolio)
+        ledger, stored = self.ledger, self.opening["reserve"].to_numpy()
+        expected = FirstYear.of(portfolio, None if again else stored)
         ledger.add("opening", ledger.was, stored)
         ledger.add("interest", ledger.was, expected.interest)
         ledger.add("expected_payments", ledger.was, -expected.paid)

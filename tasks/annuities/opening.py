@@ -22,6 +22,7 @@ class Opening(TypedDict):
     opening_select: pl.DataFrame | None
     opening_curve: pl.DataFrame | None
     opening_settings: dict[str, Any]
+    by_this_code: bool
 
 
 def opening_arguments(run: Run) -> Opening | None:
@@ -40,6 +41,7 @@ def opening_arguments(run: Run) -> Opening | None:
         opening_select=select,
         opening_curve=curve,
         opening_settings=settings,
+        by_this_code=run.opens_from_this_code(),
     )
 
 

@@ -8,7 +8,7 @@ from scipy.stats import chi2
 from scratch import TARIFF, Scratch
 
 from actuarial.annuities.movement import FirstYear, after_deaths, chance_of_dying, indexed_once
-from actuarial.annuities.valuation import value
+from actuarial.annuities.valuation import Factors, value
 from actuarial.survival import Mortality
 from tasks.annuities.leavers import places_among
 
@@ -232,3 +232,19 @@ def test_the_year_in_which_the_last_claim_ends_releases_the_reserve_and_a_first_
     assert items["mortality"] == pytest.approx(-items["opening"] - items["interest"] - items["expected_payments"])
     assert any("the whole reserve is released" in warning for warning in project.last.warnings)
     assert project.problems(2020) == ["annuities.csv: there are no rows. Fill in the table."]
+
+
+@pytest.mark.parametrize("by_this_code", [True, False])
+def test_a_large_opening_book_is_valued_again_only_if_other_code_valued_it(project, monkeypatch, by_this_code):
+    """The other code's reserve was 1% too low."""
+    monkeypatch.setattr("tasks.annuities.movement.ALWAYS_VALUED_AGAIN", 0)
+    claims, right = PLAIN + "A,male,1940,1000\n", Factors.reserves_of
+    with monkeypatch.context() as earlier:
+        if not by_this_code:
+            earlier.setattr(Factors, "reserves_of", lambda *given: 0.99 * right(*given))
+        two_years(project, claims, claims)
+    if not by_this_code:
+        monkeypatch.setattr("engine.run.running_code", lambda: None)
+    warnings, items = project.run(2025).warnings, movement(project)
+    assert items["conventions"] == pytest.approx(0 if by_this_code else items["opening"] / 99)
+    assert any("values the opening book" in warning for warning in warnings) != by_this_code

@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import pytest
 
-from engine.fingerprints import running_code
+from engine.release import running_code
 from schemas.annuities.tables import Annuities
 from schemas.problems import RecordError
 

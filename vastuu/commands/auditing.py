@@ -124,7 +124,7 @@ def reproduce(version: VersionArgument, project: ProjectOption = Path(), form: F
     """Calculate a version again from the record alone, and compare every table."""
     from engine.audit.reproduce import CLOSE, DIFFERENT, PURGED
     from engine.audit.rereading import read_otherwise
-    from engine.fingerprints import running_code
+    from engine.release import running_code
 
     tables, manifest = Project(project).reproduce(version), Record(project).manifest(version)
     print_table(tables, form)

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from actuarial.annuities.claims import DEAD, OwnTerms
+from actuarial.annuities.claims import DEAD, OwnTerms, Rows
 from actuarial.annuities.lives import Lives, SurvivalTable
-from actuarial.annuities.portfolio import Points, Portfolio
+from actuarial.annuities.portfolio import InOrder, Points, Portfolio
 from actuarial.arrays import Floats
 from actuarial.dates import MONTHS
 from actuarial.ticks import Ticks
@@ -62,24 +62,30 @@ class Block:
         return Party(lives, table, self.portfolio.terms.last_age + 1 - age)
 
 
-def _spouses_of(portfolio: Portfolio, own: OwnTerms) -> Lives:
-    sex, age = own.spouse_sex, own.spouse_age
-    return Lives.aged(sex, age, own.spouse_past_birthday * MONTHS, portfolio.in_last_year(0, sex, age))
+def _spouses_of(portfolio: Portfolio, own: OwnTerms, rows: Rows = slice(None)) -> Lives:
+    sex, age = own.spouse_sex[rows], own.spouse_age[rows]
+    return Lives.aged(sex, age, own.spouse_past_birthday[rows] * MONTHS, portfolio.in_last_year(0, sex, age))
 
 
-def each_block(portfolio: Portfolio, groups: Sequence[Points], work: Callable[[Block], T], size: int) -> Iterator[T]:
+def each_block(
+    portfolio: Portfolio, groups: Sequence[Points | InOrder], work: Callable[[Block], T], size: int
+) -> Iterator[T]:
     """The result of the `work` on each block, in the order of the points. Each group must have like points together."""
-    deferred_guarantees = any(((points.own.start > 0) & (points.own.guaranteed_until > 0)).any() for points in groups)
+    ordered = [each if isinstance(each, InOrder) else InOrder(each, np.arange(len(each.age))) for each in groups]
+    terms = [points.own for points, _ in ordered]
+    deferred_guarantees = any(((own.start > 0) & (own.guaranteed_until > 0)).any() for own in terms)
     by_month = portfolio.claims.past_birthday is not None or deferred_guarantees
     in_a_year = MONTHS if by_month else portfolio.terms.payments_a_year
-    blocks = [block for points in groups for block in _cut(points, size, in_a_year)]
-    bases = {0, *(int(points.own.basis[0]) for points in blocks)} - {DEAD}
+    blocks = [block for group in ordered for block in _cut(group, size, in_a_year)]
+    bases = {0, *(int(points.own.basis[rows[0]]) for points, rows in blocks)} - {DEAD}
     ticks = {basis: Ticks(portfolio.bases[basis], portfolio.year, portfolio.years, in_a_year) for basis in bases}
     spouses = None
-    if married := [_spouses_of(portfolio, points.own).nodes for points in blocks if points.own.spouse_share[0]]:
-        spouses = SurvivalTable(portfolio, ticks[0], np.concatenate(married, axis=1), portfolio.years)
+    married = np.hstack([_spouses_of(portfolio, own, np.flatnonzero(own.spouse_share)).nodes for own in terms])
+    if married.size:
+        spouses = SurvivalTable(portfolio, ticks[0], married, portfolio.years)
 
-    def done(points: Points) -> T:
+    def done(block: InOrder) -> T:
+        points = block.points.of(block.rows)
         with np.errstate():
             np.setbufsize(16)  # until the end of this block; with a longer buffer NumPy copies what it broadcasts
             return work(Block(portfolio, points, ticks.get(int(points.own.basis[0])), spouses))
@@ -91,8 +97,10 @@ def each_block(portfolio: Portfolio, groups: Sequence[Points], work: Callable[[B
             yield from pool.map(done, blocks)
 
 
-def _cut(points: Points, size: int, ticks: int) -> Iterator[Points]:
-    kinds = points.own.basis, points.own.spouse_share > 0, points.age // (_TICKS_APART // ticks)
+def _cut(group: InOrder, size: int, ticks: int) -> Iterator[InOrder]:
+    points, rows = group
+    married, ages = points.own.spouse_share > 0, points.age.astype(np.int16) // (_TICKS_APART // ticks)
+    kinds = (kind.take(rows) for kind in (points.own.basis.astype(np.int16), married, ages))
     changes = np.flatnonzero(np.any([kind[1:] != kind[:-1] for kind in kinds], axis=0)) + 1
-    for start, end in pairwise([0, *changes, len(points.age)]):
-        yield from (points.of(slice(at, min(at + size, end))) for at in range(start, end, size))
+    for start, end in pairwise([0, *changes, len(rows)]):
+        yield from (InOrder(points, rows[at : min(at + size, end)]) for at in range(start, end, size))

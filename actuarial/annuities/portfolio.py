@@ -27,7 +27,15 @@ class Points(NamedTuple):
     amounts: Floats  # [stream, point]
 
     def of(self, rows: Rows) -> "Points":
-        return Points(self.sex[rows], self.age[rows], self.months[rows], self.own.of(rows), self.amounts[:, rows])
+        amounts = np.stack([stream[rows] for stream in self.amounts])
+        return Points(self.sex[rows], self.age[rows], self.months[rows], self.own.of(rows), amounts)
+
+
+class InOrder(NamedTuple):
+    """Some `rows` of the points. They are gathered a block at a time, which spares a sorted copy of a large book."""
+
+    points: Points
+    rows: Ints
 
 
 @dataclass(frozen=True)
@@ -145,13 +153,14 @@ class Portfolio:
         sex, age, month = np.unravel_index(cells, self.cells.shape)
         return Points(sex, age, month.astype(np.float64), OwnTerms.none(len(cells)), amounts)
 
-    def points_of_claims(self, rows: Ints, multiples: Floats | float = 1.0) -> Points:
+    def points_of_claims(self, rows: Rows, multiples: Floats | float = 1.0) -> Points:
         claims = self.claims.of(rows)
-        months = np.zeros(len(rows)) if claims.past_birthday is None else claims.past_birthday * MONTHS
+        months = np.zeros(len(claims.age)) if claims.past_birthday is None else claims.past_birthday * MONTHS
         amounts = np.stack(np.broadcast_arrays(claims.amount, claims.amount_after_step, self.expenses.per_claim))
         amounts *= multiples
         return Points(claims.sex, claims.age, months, claims.terms, amounts)
 
-    def points(self) -> list[Points]:
+    def points(self) -> list[Points | InOrder]:
         """The `occupied` cells, and then the claims that are valued `singly`."""
-        return [self.points_of_cells(), self.points_of_claims(self.singly)]
+        singly = [InOrder(self.points_of_claims(slice(None)), self.singly)] if len(self.singly) else []
+        return [self.points_of_cells(), *singly]
